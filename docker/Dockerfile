@@ -1,6 +1,6 @@
-# Its context is target/dist, which make package fills. make image does both.
+# The build context is target/dist, where "make package" puts the Debian package. "make image" runs both steps.
 FROM debian:13-slim AS gatun
-# Software ports need no more. For NICs, name their drivers, or librte-meta-net for all.
+# Extra DPDK driver packages. Software ports need none. For NICs, name their drivers' packages, or librte-meta-net for all.
 ARG DRIVERS=""
 RUN --mount=type=bind,target=/dist \
     apt-get update \
@@ -19,5 +19,5 @@ RUN apt-get update \
     && apt-get clean \
     && rm -rf /var/lib/apt/lists/*
 
-# Last, so that it is what a build with no target gives.
+# This stage comes last, so that a build with no --target gives the Gatun image.
 FROM gatun

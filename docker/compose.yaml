@@ -5,7 +5,7 @@
 #     | tap       | tap         | tap
 #   headend --- proxy ------- egress      joined by memif sockets in a volume
 #
-# So the chain needs neither IPv6 from the engine nor interfaces in a known order.
+# The traffic uses no network of Docker's, so Docker need not provide IPv6 or create interfaces in a known order.
 
 x-build: &build
   context: ../target/dist

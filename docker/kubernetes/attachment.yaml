@@ -1,5 +1,5 @@
 # A Multus network in the tenant red. A pod asks for it with the annotation k8s.v1.cni.cncf.io/networks: red.
-# host-local knows only its own node. With several, name a cluster-wide IPAM plugin, or leave out the config here and
+# host-local assigns addresses on one node only. With several nodes, name a cluster-wide IPAM plugin, or leave out the config here and
 # give each node a file with its own ranges in /etc/cni/multus/net.d.
 apiVersion: k8s.cni.cncf.io/v1
 kind: NetworkAttachmentDefinition

@@ -66,7 +66,7 @@ spec:
       volumes:
         - name: configuration
           configMap: {name: gatun}
-        # The list of containers lies here too, and so outlives the pod.
+        # Gatun saves its list of containers here too, so the list survives a restart of the pod.
         - name: socket
           hostPath: {path: /run/gatun, type: DirectoryOrCreate}
         - name: program

@@ -1,4 +1,4 @@
-# Chains on the way of plain IPv6, beside that alone.
+# Measures plain IPv6 forwarding, first alone and then with each of these chains.
 behaviours: IPv6
 flows: 1000
 programs:

@@ -1,3 +1,3 @@
-# What counting loss costs, by the length of the SID list. Each monitor follows its behaviour without one.
+# Measures each behaviour without and with a loss monitor, for several lengths of SID list.
 behaviours: [H.Encaps, monitor.ingress, End, monitor.waypoint, End.DT6, monitor.egress]
 sids: [1, 2, 4, 8, 16]

@@ -1,4 +1,4 @@
-# P4 switches in the place of the router and ubpf programs inside it, beside the router alone.
+# Measures Gatun's router alone, P4 switches that replace it, and ubpf programs that run inside it.
 behaviours: [IPv4, End]
 flows: 1000
 programs:
@@ -21,7 +21,7 @@ programs:
   limiter:
     file: ../p4/rate_limiter.p4
     behaviours: IPv4
-    # A byte costs one picosecond, so the limit is out of reach.
+    # The rate is one byte each picosecond, so the limiter drops nothing.
     commands: p4 table add limiter customers key 198.18.0.0/24 action limit data 1 1 16000000
   nat:
     file: ../p4/nat.p4

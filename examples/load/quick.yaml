@@ -1,4 +1,4 @@
-# A first look in half a minute, with nothing else running: bin/gatun load examples/load/quick.yaml --out report
+# A first test, which takes half a minute and needs no set-up: bin/gatun load examples/load/quick.yaml --out report
 behaviours: [End, H.Encaps, End.AD]
 trial: 200ms
 latency_trial: 400ms

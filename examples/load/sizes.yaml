@@ -1,4 +1,4 @@
-# Frame sizes, SID counts and flows, over memif. About twenty minutes.
+# Varies the frame size, the number of SIDs and the number of flows, over memif. It takes about twenty minutes.
 behaviours: [End, End.DT6, H.Encaps]
 frames: [78, 1518, imix]
 sids: [2, 8]

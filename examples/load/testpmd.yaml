@@ -1,4 +1,4 @@
-# Another device on the same links as quick.yaml, to compare with. Start it first:
+# Measures DPDK's testpmd on the same kind of links as quick.yaml, for comparison. Start testpmd first:
 #   dpdk-testpmd -l 0,1 --no-huge -m 512 --no-pci --no-shconf \
 #     --vdev net_memif0,role=server,socket=/tmp/in.sock,socket-abstract=no \
 #     --vdev net_memif1,role=server,socket=/tmp/out.sock,socket-abstract=no -- --total-num-mbufs 16384

@@ -1,4 +1,4 @@
-# A TRex whose ports 0 and 1 are cabled to two NICs of this machine.
+# Uses TRex as the generator. Its ports 0 and 1 must be cabled to two NICs of this machine.
 behaviours: [End, H.Encaps, End.AD, End.AD.back]
 frames: [78, imix]
 flows: 1000

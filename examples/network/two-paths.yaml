@@ -46,7 +46,8 @@ vpns:
       shop: {node: west, dev: blue, addresses: [10.3.0.1/24, "2001:db8:3::1/64"]}
       depot: {node: east, dev: blue, addresses: [10.4.0.1/24, "2001:db8:4::1/64"]}
 
-# Each path has the other's way as its backup. The probes are slow, because the lab's nodes share their cores.
+# One path goes by north and the other by south, and each has the other node as its backup.
+# The probes are slow, because the lab's nodes share their cores.
 paths:
   web:
     vpn: red

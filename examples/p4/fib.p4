@@ -1,5 +1,5 @@
 // PSA: an IPv4 forwarding table with VRFs and ECMP. A route names a group of next hops, and a hash of the packet picks one.
-// The source address stands for the VRF, so that one port's traffic can reach them all.
+// The source address selects the VRF, so that traffic on one port can exercise every VRF.
 #include <core.p4>
 #include <psa.p4>
 #include "include/ipv4.p4"

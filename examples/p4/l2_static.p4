@@ -1,4 +1,4 @@
-// PSA: an Ethernet switch whose stations a controller enters. It drops frames for any other address.
+// PSA: an Ethernet switch whose MAC table a controller fills. It drops frames for any other address.
 #include <core.p4>
 #include <psa.p4>
 #include "include/headers.p4"

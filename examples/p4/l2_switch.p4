@@ -1,5 +1,5 @@
 // PSA: an Ethernet switch that learns by itself. It keeps its stations in a register, and reports each new or moved one
-// in a digest. It floods to multicast group 1, which is to hold all its ports.
+// in a digest. It floods to multicast group 1, which must hold all its ports.
 #include <core.p4>
 #include <psa.p4>
 #include "include/headers.p4"

@@ -1,4 +1,4 @@
-// PSA: the least that a switch can do. It joins ports 0 and 1, 2 and 3 and so on, and looks at no frame.
+// PSA: the simplest switch. It joins ports 0 and 1, 2 and 3 and so on, and reads no header.
 #include <core.p4>
 #include <psa.p4>
 #include "include/no_egress.p4"

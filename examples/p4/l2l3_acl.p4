@@ -1,4 +1,4 @@
-// PSA: a switch that bridges by MAC address, routes the IPv4 that is sent to its own, and filters both with one ACL.
+// PSA: a switch that bridges by MAC address, routes the IPv4 that is sent to its own MAC address, and filters both with one ACL.
 // The CPU port gets what needs a host: ARP, IP options, and packets whose TTL runs out.
 #include <core.p4>
 #include <psa.p4>

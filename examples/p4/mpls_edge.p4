@@ -1,5 +1,5 @@
 // ubpf: the edge of an MPLS network (RFC 3032). It labels IPv4 by its destination and sends it into the core. It takes
-// our own label off what comes back, and leaves that to the router. The core's hops count against the packet's TTL.
+// our own label off what comes back, and passes it to the router. The core's hops count against the packet's TTL.
 #include <ubpf_model.p4>
 #include "include/ipv4.p4"
 

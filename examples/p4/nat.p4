@@ -1,4 +1,4 @@
-// ubpf: TCP and UDP from private addresses share one public address. A host keeps its own port if that is free, and
+// ubpf: a NAT. TCP and UDP from private addresses share one public address. A host keeps its own port if that is free, and
 // otherwise gets one of the next three. Attach it where packets come in, on both sides.
 #include "include/ipv4_filter.p4"
 

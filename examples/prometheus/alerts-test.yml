@@ -1,4 +1,4 @@
-# For promtool test rules. All is well for two minutes, and then each thing goes wrong.
+# Tests alerts.yml: run "promtool test rules" on this file. All is well for two minutes, and then each fault occurs.
 rule_files: [alerts.yml]
 evaluation_interval: 30s
 tests:

@@ -1,5 +1,7 @@
 #!/usr/bin/python3
-"""Measures what a large node's traffic and probes notice while it is asked and changed. Needs root and a quiet machine.
+"""Measures how queries, changes and a take-over disturb a large node's traffic and probes.
+
+Needs root and a quiet machine.
 
 usage: perf/scripts/busy.py [large] [takeover]
 """

@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Measures what comes and goes under traffic: containers, chains and P4. Needs root and a quiet machine.
+"""Measures adding containers, and replacing chains and P4 programs, under traffic. Needs root and a quiet machine.
 
 usage: perf/scripts/live.py [containers] [swaps] [p4_swaps]
 """

@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Measures the live forwarder against its targets. Needs root, and a quiet machine for figures that mean something.
+"""Measures the forwarder's time and memory as its configuration grows. Needs root and a quiet machine.
 
 usage: perf/scripts/scale.py [small] [idle] [table] [churn] [growth] [limits]
 """

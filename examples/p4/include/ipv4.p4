@@ -1,4 +1,4 @@
-// What the examples do alike with IPv4. It needs no extern, so it serves both architectures.
+// The IPv4 code that the examples share. It uses no extern, so it works with both PSA and ubpf.
 #ifndef IPV4_P4
 #define IPV4_P4
 
