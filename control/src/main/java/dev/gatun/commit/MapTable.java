@@ -143,7 +143,7 @@ public final class MapTable {
         if (to instanceof ChainMap map) {
             ((ChainMap) from).table.entries(nowNs).forEach(entry -> map.force(entry, nowNs));
         } else {
-            ((ChainCounter) to).takeOver((ChainCounter) from);
+            ((ChainCounter) to).continueFrom((ChainCounter) from);
         }
     }
 

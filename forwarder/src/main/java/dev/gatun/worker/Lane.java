@@ -76,7 +76,7 @@ final class Lane {
         for (; count < most && ports[indexOf(taken + count)] == port; count++) {
             burst.set(count, buffers[indexOf(taken + count)]);
         }
-        worker.takeOver(port, count, oldestNs);
+        worker.receiveFromLane(port, count, oldestNs);
         // Only now, so that the writer stays awake for what it may have to send.
         counts.setRelease(TAKEN, taken + count);
         return count;

@@ -174,7 +174,7 @@ public final class Worker {
     }
 
     /** As {@link #receive}, for buffers that another worker has received and counted for the port. */
-    void takeOver(Device device, int count, long waitingSinceNs) {
+    void receiveFromLane(Device device, int count, long waitingSinceNs) {
         long nowNs = clock.nowNs();
         stalls.note(nowNs);
         stalls.noteWait(waitingSinceNs, nowNs);

@@ -85,7 +85,7 @@ public final class ChainCounter {
     }
 
     /** Before any worker has this one. */
-    public void takeOver(ChainCounter old) {
+    public void continueFrom(ChainCounter old) {
         for (int index = 0; index < Math.min(size, old.size); index++) {
             credit(index, old.packets(index), old.bytes(index));
         }

@@ -22,7 +22,7 @@ public final class ProfileStore {
     }
 
     /** Fills only the tables that the old one does not have, so the old one is unchanged. */
-    void takeOver(ProfileStore old) {
+    void copyFrom(ProfileStore old) {
         members.putAll(old.members);
         groups.putAll(old.groups);
         for (TableStore table : tables) {

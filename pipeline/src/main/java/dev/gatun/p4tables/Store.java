@@ -62,7 +62,7 @@ public final class Store {
             ProfileStore profile = new ProfileStore(tables);
             ProfileStore old = oldProfiles.get(name);
             if (old != null && profile.sharesTableWith(old)) {
-                profile.takeOver(old);
+                profile.copyFrom(old);
             }
             profiles.put(name, profile);
         });
