@@ -37,10 +37,6 @@ final class Tuples implements Matcher {
                 .toArray(Tuple[]::new);
     }
 
-    int count() {
-        return highestFirst.length;
-    }
-
     /** Most keys have one or two words, which need no loop. */
     static int hash(long[] mask, long[] words, int keyAt) {
         long hash = KeyHash.add(KeyHash.SEED, words[keyAt] & mask[0]);

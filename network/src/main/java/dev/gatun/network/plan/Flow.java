@@ -23,8 +23,4 @@ public record Flow(Path path, Direction direction, Site from, Site to, List<Cand
     public String ingress() {
         return from.node();
     }
-
-    public String egress() {
-        return to.node();
-    }
 }

@@ -36,7 +36,7 @@ public final class Itinerary {
         }
     }
 
-    public List<Hop> hops() {
+    List<Hop> hops() {
         return List.copyOf(hops);
     }
 
