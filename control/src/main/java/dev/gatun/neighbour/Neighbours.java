@@ -1,6 +1,5 @@
 package dev.gatun.neighbour;
 
-import static java.util.Objects.requireNonNullElse;
 
 import dev.gatun.event.Event;
 import dev.gatun.event.Events;
@@ -9,30 +8,20 @@ import dev.gatun.graph.Router;
 import dev.gatun.host.NeighbourDiscovery;
 import dev.gatun.packet.Address;
 import dev.gatun.packet.Ethernet;
-import dev.gatun.packet.Prefix;
 import dev.gatun.packet.Verdict;
 import dev.gatun.route.NextHop;
 import dev.gatun.state.NeighbourKey;
-import dev.gatun.state.SharedTree;
 import dev.gatun.tables.Device;
 import java.nio.ByteBuffer;
-import java.util.Comparator;
-import java.util.HashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.SequencedSet;
-import java.util.SortedMap;
-import java.util.TreeMap;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The neighbour cache: static entries, gateways, and hosts found by ARP and neighbour discovery. Control thread only. */
 public final class Neighbours {
-    static final int QUEUE_FRAMES = 16;
-    static final int MAX_UNANSWERED_HOSTS = 512;
-    static final int MAX_HOSTS = 16384;
+    private static final int QUEUE_FRAMES = 16;
 
     private static final int PROBES = 3;
     private static final long RETRY_NS = TimeUnit.SECONDS.toNanos(1);
@@ -42,25 +31,18 @@ public final class Neighbours {
     private static final int SOLICITATIONS_PER_TICK = 128;
 
     private final Router router;
-    private final Map<Device, SharedTree<Address, Neighbour>> entries = new HashMap<>();
-    /** All but the static ones. */
-    private final SequencedSet<Neighbour> ageing = new LinkedHashSet<>();
-    /** Hosts that no route names, oldest first. Only these can be evicted. */
-    private final SequencedSet<Neighbour> hosts = new LinkedHashSet<>();
-
-    private final SequencedSet<Neighbour> unansweredHosts = new LinkedHashSet<>();
+    private final NeighbourTable table;
     private @Nullable Wire wire;
     private long dropped;
     private long verdicts;
 
-    private final Runnable changed;
     private final Events events;
 
     /** Tells of each change, which workers see once the router has published it. */
     public Neighbours(Router router, Runnable changed, Events events) {
         this.events = events;
         this.router = router;
-        this.changed = changed;
+        table = new NeighbourTable(router, changed, this::forget);
     }
 
     /** Without a wire, entries are learned but never sought. */
@@ -69,16 +51,12 @@ public final class Neighbours {
     }
 
     public int count() {
-        return entries.values().stream().mapToInt(Map::size).sum();
+        return table.count();
     }
 
     /** Those that there are now, in order. Any thread may go through them, and only this one may look inside. */
     public Stream<Map.Entry<NeighbourKey, Neighbour>> all() {
-        SortedMap<String, Map<Address, Neighbour>> now = new TreeMap<>();
-        entries.forEach((device, onDevice) -> now.put(device.name, onDevice.copy()));
-        return now.entrySet().stream()
-                .flatMap(device -> device.getValue().entrySet().stream()
-                        .map(entry -> Map.entry(new NeighbourKey(device.getKey(), entry.getKey()), entry.getValue())));
+        return table.all();
     }
 
     /** Goes up each time that a gateway dies or comes back. */
@@ -87,7 +65,7 @@ public final class Neighbours {
     }
 
     public boolean isDead(Device device, Address gateway) {
-        Neighbour entry = on(device).get(gateway);
+        Neighbour entry = table.on(device).get(gateway);
         return entry != null && entry.isDead;
     }
 
@@ -108,47 +86,14 @@ public final class Neighbours {
         return dropped;
     }
 
-    private Map<Address, Neighbour> on(Device device) {
-        return requireNonNullElse(entries.get(device), Map.of());
-    }
-
-    private Neighbour entry(Device device, Address address) {
-        SharedTree<Address, Neighbour> onDevice =
-                entries.computeIfAbsent(device, _ -> new SharedTree<>(Comparator.naturalOrder()));
-        Neighbour entry = onDevice.get(address);
-        if (entry == null) {
-            entry = new Neighbour(new NextHop(device, address, NextHop.UNRESOLVED));
-            onDevice.set(address, entry);
-        }
-        return entry;
-    }
-
-    /** Gives an entry a new rewrite, so that workers of an earlier generation keep the one that they have. */
-    private void renew(Neighbour entry, long mac) {
-        NextHop before = entry.hop;
-        entry.hop = new NextHop(before.device(), before.address, mac);
-        entry.hop.used = before.used;
-        entry.hop.isGateway = before.isGateway;
-        if (entry.action != 0) {
-            router.replace(entry.action, entry.hop);
-        }
-    }
-
     /** In a commit, once the devices have changed. */
     public void followDevices() {
-        for (Map<Address, Neighbour> onDevice : entries.values()) {
-            if (onDevice.values().stream()
-                    .filter(entry -> entry.hop.mac != NextHop.UNRESOLVED)
-                    .limit(1)
-                    .anyMatch(entry -> entry.hop.isOutdated())) {
-                onDevice.values().forEach(entry -> renew(entry, entry.hop.mac));
-            }
-        }
+        table.followDevices();
     }
 
     /** Before a device is removed. */
     public void removeAll(Device device) {
-        List.copyOf(on(device).values()).forEach(this::forget);
+        List.copyOf(table.on(device).values()).forEach(this::forget);
     }
 
     private void drop(Device ingress) {
@@ -158,21 +103,21 @@ public final class Neighbours {
 
     /** The gateway for a route, which must {@link #release} it. */
     public Neighbour acquire(Device device, Address address) {
-        Neighbour entry = entry(device, address);
+        Neighbour entry = table.entry(device, address);
         entry.routes++;
         entry.hop.isGateway = true;
-        place(entry);
+        table.place(entry);
         return entry;
     }
 
     public void release(Neighbour entry) {
         entry.hop.isGateway = --entry.routes > 0;
-        place(entry);
+        table.place(entry);
     }
 
     /** Null removes the static entry. */
     public void setStatic(Device device, Address address, @Nullable Long mac) {
-        Neighbour entry = entry(device, address);
+        Neighbour entry = table.entry(device, address);
         if (mac == null) {
             forget(entry);
         } else {
@@ -182,7 +127,7 @@ public final class Neighbours {
 
     /** Forgets what was learned on a device. */
     public void flush(Device device) {
-        on(device).values().stream()
+        table.on(device).values().stream()
                 .filter(entry -> entry.status != Neighbour.Status.PERMANENT)
                 .toList()
                 .forEach(this::forget);
@@ -191,60 +136,10 @@ public final class Neighbours {
     private void forget(Neighbour entry) {
         entry.waiting.forEach(held -> drop(held.ingress()));
         entry.waiting.clear();
-        renew(entry, NextHop.UNRESOLVED);
+        table.renew(entry, NextHop.UNRESOLVED);
         entry.status = Neighbour.Status.NONE;
         setDead(entry, false);
-        place(entry);
-    }
-
-    /** Puts an entry in the collections that its state calls for, and in no others. */
-    private void place(Neighbour entry) {
-        NextHop hop = entry.hop;
-        boolean idle = entry.status == Neighbour.Status.NONE || entry.status == Neighbour.Status.FAILED;
-        boolean host = entry.routes == 0 && !idle && entry.status != Neighbour.Status.PERMANENT;
-        boolean unanswered = entry.status == Neighbour.Status.INCOMPLETE;
-        show(entry, entry.routes > 0 || hop.mac != NextHop.UNRESOLVED);
-        if (entry.routes == 0 && idle) {
-            entries.computeIfPresent(hop.device(), (_, onDevice) -> {
-                onDevice.set(hop.address, null);
-                return onDevice.isEmpty() ? null : onDevice;
-            });
-        }
-        changed.run();
-        keep(
-                ageing,
-                entry,
-                entry.status != Neighbour.Status.PERMANENT && !(entry.routes == 0 && idle),
-                Integer.MAX_VALUE);
-        keep(unansweredHosts, entry, host && unanswered, MAX_UNANSWERED_HOSTS);
-        keep(hosts, entry, host && !unanswered, MAX_HOSTS);
-    }
-
-    /** Puts an entry in its device's table, or takes it out. */
-    private void show(Neighbour entry, boolean wanted) {
-        if (wanted == (entry.action != 0)) {
-            return;
-        }
-        if (!wanted) {
-            router.remove(entry.action);
-        }
-        entry.action = wanted ? router.add(entry.hop) : 0;
-        Device device = entry.hop.device();
-        // The table of one that has gone may be another's by now.
-        if (!device.isRemoved()) {
-            router.put(device.index, Prefix.host(entry.hop.address), entry.action);
-        }
-    }
-
-    private void keep(SequencedSet<Neighbour> set, Neighbour entry, boolean member, int limit) {
-        if (!member) {
-            set.remove(entry);
-            return;
-        }
-        set.addLast(entry);
-        if (set.size() > limit) {
-            forget(set.getFirst());
-        }
+        table.place(entry);
     }
 
     /** Takes a frame that a worker could not address. */
@@ -253,7 +148,7 @@ public final class Neighbours {
             drop(ingress);
             return;
         }
-        Neighbour entry = entry(device, address);
+        Neighbour entry = table.entry(device, address);
         if (entry.waiting.size() < QUEUE_FRAMES) {
             entry.waiting.add(new Neighbour.Held(ingress, frame));
         } else {
@@ -273,8 +168,8 @@ public final class Neighbours {
         Address address = new Address(high, low, ipv4);
         // Only one who asks for us earns a new entry.
         Neighbour entry = asks && !device.isRemoved()
-                ? entry(device, address)
-                : on(device).get(address);
+                ? table.entry(device, address)
+                : table.on(device).get(address);
         if (entry == null || entry.status == Neighbour.Status.PERMANENT) {
             return;
         }
@@ -283,7 +178,7 @@ public final class Neighbours {
         int flags = (int) (value >>> NeighbourDiscovery.FLAGS_SHIFT);
         boolean overrides = kind != Punt.NEIGHBOUR_ADVERTISEMENT || (flags & NeighbourDiscovery.OVERRIDE) != 0;
         if (mac == NextHop.UNRESOLVED || (known != NextHop.UNRESOLVED && mac != known && !overrides)) {
-            place(entry);
+            table.place(entry);
         } else if (kind == Punt.ARP_REPLY || (flags & NeighbourDiscovery.SOLICITED) != 0) {
             resolve(entry, mac, Neighbour.Status.REACHABLE, nowNs + REACHABLE_NS);
         } else if (mac != known) {
@@ -296,7 +191,7 @@ public final class Neighbours {
      * keep its own entry fresh.
      */
     public void learnFromKernel(Device device, Address address, long mac, boolean confirmed, long nowNs) {
-        Neighbour entry = entry(device, address);
+        Neighbour entry = table.entry(device, address);
         if (entry.status == Neighbour.Status.PERMANENT || (!confirmed && entry.hop.mac == mac)) {
             return;
         }
@@ -314,7 +209,7 @@ public final class Neighbours {
 
     /** Takes an entry that the process before this one had learned. It is checked again once it is used. */
     public void inherit(Device device, Address address, long mac, long nowNs) {
-        Neighbour entry = entry(device, address);
+        Neighbour entry = table.entry(device, address);
         if (entry.hop.mac == NextHop.UNRESOLVED) {
             entry.reportedMac = mac;
             resolve(entry, mac, Neighbour.Status.STALE, nowNs + STALE_NS);
@@ -325,11 +220,11 @@ public final class Neighbours {
         entry.fromKernel = false;
         // The queue first, so that later packets are less likely to overtake it.
         sendWaiting(entry, mac);
-        renew(entry, mac);
+        table.renew(entry, mac);
         entry.hop.used = false;
         entry.status = status;
         entry.deadlineNs = deadlineNs;
-        place(entry);
+        table.place(entry);
         setDead(entry, false);
         report(entry);
     }
@@ -364,7 +259,7 @@ public final class Neighbours {
     private void seek(Neighbour entry, Neighbour.Status status, long nowNs) {
         entry.status = status;
         entry.probes = 0;
-        place(entry);
+        table.place(entry);
         probe(entry, nowNs);
     }
 
@@ -378,13 +273,13 @@ public final class Neighbours {
 
     /** Retries, ages and gives up. Call it several times a second, with a clock that never steps. */
     public void tick(long nowNs) {
-        List<Neighbour> due = ageing.stream()
+        List<Neighbour> due = table.ageing()
                 .filter(entry -> isDue(entry, nowNs))
                 .limit(SOLICITATIONS_PER_TICK)
                 .toList();
         for (Neighbour entry : due) {
             // An earlier one may have pushed it out.
-            if (on(entry.hop.device()).get(entry.hop.address) != entry) {
+            if (table.on(entry.hop.device()).get(entry.hop.address) != entry) {
                 continue;
             }
             switch (entry.status) {
@@ -433,10 +328,10 @@ public final class Neighbours {
                 drop(held.ingress());
             }
         }
-        renew(entry, NextHop.UNRESOLVED);
+        table.renew(entry, NextHop.UNRESOLVED);
         entry.status = Neighbour.Status.FAILED;
         setDead(entry, true);
-        place(entry);
+        table.place(entry);
         report(entry);
     }
 }
