@@ -3,8 +3,8 @@ package dev.gatun.p4runtime;
 import static dev.gatun.p4runtime.Statuses.outOfRange;
 
 import com.google.protobuf.ByteString;
-import dev.gatun.p4externs.Values;
 import dev.gatun.p4model.Field;
+import dev.gatun.p4model.Masks;
 import java.math.BigInteger;
 
 /** Numbers as P4Runtime sends them: big-endian, taken at any length, and given at the shortest. */
@@ -21,7 +21,7 @@ final class Bytestrings {
     static BigInteger signed(ByteString bytes, Field field) {
         BigInteger value = bytes.isEmpty() ? BigInteger.ZERO : new BigInteger(bytes.toByteArray());
         checkFits(bytes, value.bitLength() + 1, field);
-        return value.and(Values.ones(field.width()));
+        return value.and(Masks.ones(field.width()));
     }
 
     private static void checkFits(ByteString bytes, int bits, Field field) {

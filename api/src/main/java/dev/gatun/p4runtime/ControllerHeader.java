@@ -5,8 +5,8 @@ import dev.gatun.api.p4.config.ControllerPacketMetadata;
 import dev.gatun.api.p4.v1.PacketIn;
 import dev.gatun.api.p4.v1.PacketMetadata;
 import dev.gatun.api.p4.v1.PacketOut;
-import dev.gatun.p4externs.Values;
 import dev.gatun.p4model.Field;
+import dev.gatun.p4model.Masks;
 import java.math.BigInteger;
 import java.util.List;
 import java.util.Optional;
@@ -74,7 +74,7 @@ final class ControllerHeader {
             if (columnOf[i] >= 0) {
                 packet.addMetadata(PacketMetadata.newBuilder()
                         .setMetadataId(columns.id(columnOf[i]))
-                        .setValue(Bytestrings.of(header.shiftRight(bitsLeft).and(Values.ones(width)))));
+                        .setValue(Bytestrings.of(header.shiftRight(bitsLeft).and(Masks.ones(width)))));
             }
         }
         return Optional.of(packet.build());

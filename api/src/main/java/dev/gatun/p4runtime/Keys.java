@@ -3,7 +3,7 @@ package dev.gatun.p4runtime;
 import com.google.protobuf.ByteString;
 import dev.gatun.api.p4.config.MatchField;
 import dev.gatun.api.p4.v1.FieldMatch;
-import dev.gatun.p4externs.Values;
+import dev.gatun.p4model.Masks;
 import dev.gatun.p4model.Match;
 import dev.gatun.p4model.P4Object;
 import dev.gatun.text.Text;
@@ -40,7 +40,7 @@ final class Keys {
                         : matched.get(i).kind())
                 .toList();
         wholeMasks =
-                matched.stream().map(key -> Values.ones(key.field().width())).toList();
+                matched.stream().map(key -> Masks.ones(key.field().width())).toList();
         prefixMasks = matched.stream().map(Keys::prefixMasks).toList();
     }
 
@@ -49,7 +49,7 @@ final class Keys {
         return key.kind() != P4Object.MatchKind.LPM
                 ? List.of()
                 : IntStream.rangeClosed(0, width)
-                        .mapToObj(length -> Values.ones(length).shiftLeft(width - length))
+                        .mapToObj(length -> Masks.prefix(length, width))
                         .toList();
     }
 

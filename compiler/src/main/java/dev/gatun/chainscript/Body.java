@@ -63,25 +63,22 @@ final class Body {
             case Line.AllFrames _ -> Unit.ALL_FRAMES;
             case Line.For loop -> loop(loop, step);
             case Line.Assignment assignment -> assign(assignment, step);
-            case Line.Action(var _, Term.Apply call) -> noted(step, new Programs(scope, terms).statement(call));
+            case Line.Action(var _, Term.Apply call) ->
+                Statement.noted(step, new Programs(scope, terms).statement(call));
             case Line.Return(var _, Term value) ->
                 value == null
-                        ? noted(step, new Statement.Return(Terms.ZERO))
+                        ? Statement.noted(step, new Statement.Return(Terms.ZERO))
                         : new Statement.Return(new Expression.Noted(step, terms.integer(value)));
             case Line.Bare(Token word) -> {
                 if (loops == 0 && !word.is("pass")) {
                     throw word.mistake(word.text() + " is outside a loop");
                 }
-                yield noted(
+                yield Statement.noted(
                         step, word.is("pass") ? new Statement.Block(List.of()) : new Statement.Jump(word.is("break")));
             }
             case Line.Import _, Line.Definition _ ->
                 throw line.at().mistake(line.at().text() + " belongs at the top of the script");
         };
-    }
-
-    private static Statement noted(String step, Statement statement) {
-        return new Statement.Block(List.of(new Statement.Note(step), statement));
     }
 
     private Statement loop(Line.For loop, String step) {
@@ -124,7 +121,8 @@ final class Body {
         Token operator = line.operator();
         Token name = line.target().at();
         if (line.target() instanceof Term.Index index && !name.text().equals("scratch")) {
-            return noted(step, new Statement.Evaluate(new MapUses(scope, terms).assign(index, operator, line.value())));
+            return Statement.noted(
+                    step, new Statement.Evaluate(new MapUses(scope, terms).assign(index, operator, line.value())));
         }
         Term value = operator.is("=")
                 ? line.value()
@@ -134,7 +132,7 @@ final class Body {
                         line.target(),
                         line.value());
         if (line.target() instanceof Term.Index index) {
-            return noted(step, new Statement.Evaluate(setScratch(index, operator, line.value())));
+            return Statement.noted(step, new Statement.Evaluate(setScratch(index, operator, line.value())));
         }
         if (!(line.target() instanceof Term.Atom)) {
             throw line.at().mistake("only a variable, a field or a map's entry can be given a value");
@@ -144,7 +142,7 @@ final class Body {
             if (field.writer() == null) {
                 throw name.mistake(name.text() + " cannot be written");
             }
-            return noted(
+            return Statement.noted(
                     step,
                     new Statement.Evaluate(terms.invoke(
                             name,
@@ -157,15 +155,11 @@ final class Body {
         List<Expression> words = terms.words(value);
         List<Integer> locals = declare(name, words.size());
         if (words.size() == 1) {
-            return traced(step, locals.getFirst(), words.getFirst());
+            return Statement.notedAssignment(step, locals.getFirst(), words.getFirst());
         }
         return new Statement.Block(List.of(
-                traced(step, locals.getFirst(), words.getFirst()),
-                traced(Trace.LOW_HALF, locals.getLast(), words.getLast())));
-    }
-
-    private static Statement traced(String step, int local, Expression value) {
-        return new Statement.Evaluate(new Expression.Noted(step, new Expression.Assign(local, value)));
+                Statement.notedAssignment(step, locals.getFirst(), words.getFirst()),
+                Statement.notedAssignment(Trace.LOW_HALF, locals.getLast(), words.getLast())));
     }
 
     /** The index is evaluated once, and first. */

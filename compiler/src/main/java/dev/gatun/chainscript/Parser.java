@@ -53,7 +53,7 @@ final class Parser extends TokenReader {
             return definition(first, List.of(new Line.AllFrames(first)));
         }
         if (accept("if")) {
-            return conditional(first);
+            return conditional(first, this::block, Line.If::new);
         }
         if (accept("for")) {
             Token variable = plainName();
@@ -85,17 +85,6 @@ final class Parser extends TokenReader {
                 parameters,
                 addresses,
                 Stream.concat(decorators.stream(), block().stream()).toList());
-    }
-
-    private Line conditional(Token first) {
-        Term condition = term();
-        List<Line> then = block();
-        Token next = peek();
-        return new Line.If(
-                first,
-                condition,
-                then,
-                accept("elif") ? List.of(nested(() -> conditional(next))) : accept("else") ? block() : List.of());
     }
 
     private Line simpleLine() {
@@ -154,7 +143,8 @@ final class Parser extends TokenReader {
         throw first.mistake("this does nothing; a statement is a call, such as drop(), or an assignment");
     }
 
-    private Term term() {
+    @Override
+    protected Term term() {
         return nested(() -> joined(Set.of("or"), () -> joined(Set.of("and"), this::negation)));
     }
 
@@ -197,12 +187,6 @@ final class Parser extends TokenReader {
         }
         expect(Token.Kind.NAME, "a value");
         return accept("[") ? new Term.Index(first, terms("]")) : accept("(") ? call(first) : new Term.Atom(first);
-    }
-
-    private List<Term> terms(String end) {
-        List<Term> terms = new ArrayList<>();
-        separated(end, () -> terms.add(term()));
-        return terms;
     }
 
     private Term call(Token name) {

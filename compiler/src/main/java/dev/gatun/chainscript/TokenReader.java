@@ -18,6 +18,14 @@ public abstract class TokenReader {
         tokens = Lexer.cut(text, language);
     }
 
+    /** Makes a language's statement of the parts of an {@code if}. */
+    protected interface Branching<L> {
+        L of(Token at, Term condition, List<L> then, List<L> otherwise);
+    }
+
+    /** Reads an expression, by the language's own precedence. */
+    protected abstract Term term();
+
     protected final Token peek() {
         return tokens.get(at);
     }
@@ -99,5 +107,23 @@ public abstract class TokenReader {
             left = new Term.Binary(take(), left, operand.get());
         }
         return left;
+    }
+
+    /** Takes the end too. */
+    protected final List<Term> terms(String end) {
+        List<Term> terms = new ArrayList<>();
+        separated(end, () -> terms.add(term()));
+        return terms;
+    }
+
+    /** What follows the word {@code if}. An {@code elif} becomes another such statement, alone in the {@code else}. */
+    protected final <L> L conditional(Token first, Supplier<List<L>> block, Branching<L> branching) {
+        Term condition = term();
+        List<L> then = block.get();
+        Token next = peek();
+        List<L> otherwise = accept("elif")
+                ? List.of(nested(() -> conditional(next, block, branching)))
+                : accept("else") ? block.get() : List.of();
+        return branching.of(first, condition, then, otherwise);
     }
 }

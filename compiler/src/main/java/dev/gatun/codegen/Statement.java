@@ -65,4 +65,14 @@ public sealed interface Statement extends Node {
 
     /** A trace shows the text. */
     record Note(String text) implements Statement {}
+
+    /** A trace shows the text, and then the statement runs. */
+    static Statement noted(String text, Statement statement) {
+        return new Block(List.of(new Note(text), statement));
+    }
+
+    /** A trace shows the text with the value that the local gets. */
+    static Statement notedAssignment(String text, int local, Expression value) {
+        return new Evaluate(new Expression.Noted(text, new Expression.Assign(local, value)));
+    }
 }

@@ -74,16 +74,17 @@ final class Body {
             case Line.Declaration(var _, IntType type, Token name, Term value) -> {
                 Expression first =
                         value == null ? Value.ZERO : terms.value(value).as(type).word();
-                yield set(step, names.declare(name, type), first);
+                yield Statement.notedAssignment(step, names.declare(name, type), first);
             }
             case Line.Assignment(Token name, Term value) -> assign(step, name, terms.value(value));
             case Line.Evaluation(var _, Term value) ->
-                after(step, new Statement.Evaluate(terms.value(value).word()));
+                Statement.noted(step, new Statement.Evaluate(terms.value(value).word()));
             case Line.Return(var _, Term value) ->
                 value == null
-                        ? after(step, new Statement.Return(Value.ZERO))
+                        ? Statement.noted(step, new Statement.Return(Value.ZERO))
                         : new Statement.Return(noted(step, value));
-            case Line.Bare(Token word) -> word.is("pass") ? new Statement.Note(step) : after(step, jump(word));
+            case Line.Bare(Token word) ->
+                word.is("pass") ? new Statement.Note(step) : Statement.noted(step, jump(word));
             case Line.Import _, Line.Definition _, Line.Contents _ ->
                 throw line.at().mistake("this belongs at the top of the script");
         };
@@ -93,18 +94,10 @@ final class Body {
         return new Expression.Noted(step, terms.value(term).word());
     }
 
-    private static Statement after(String step, Statement statement) {
-        return new Statement.Block(List.of(new Statement.Note(step), statement));
-    }
-
-    private static Statement set(String step, int local, Expression word) {
-        return new Statement.Evaluate(new Expression.Noted(step, new Expression.Assign(local, word)));
-    }
-
     private Statement assign(String step, Token name, Value value) {
         Value old = names.find(name);
         if (old != null && old.word() instanceof Expression.Local(int local)) {
-            return set(step, local, value.as(old.type()).word());
+            return Statement.notedAssignment(step, local, value.as(old.type()).word());
         }
         if (Names.isCapitalised(name) && value.word() instanceof Expression.Constant) {
             names.define(name, value);
@@ -113,7 +106,8 @@ final class Body {
         if (old != null) {
             throw name.mistake(name.shown() + " is a constant; a chain can change only its own variables");
         }
-        return set(step, names.declareUntyped(name, value.type().common(IntType.S64)), value.word());
+        return Statement.notedAssignment(
+                step, names.declareUntyped(name, value.type().common(IntType.S64)), value.word());
     }
 
     private Statement jump(Token word) {

@@ -55,23 +55,12 @@ final class Parser extends TokenReader {
             return List.of(new Line.Definition(first, name, parameters, block()));
         }
         if (accept("if")) {
-            return List.of(conditional(first));
+            return List.of(conditional(first, this::block, Line.If::new));
         }
         if (accept("while")) {
             return List.of(new Line.While(first, term(), block()));
         }
         return simpleLines();
-    }
-
-    private Line conditional(Token first) {
-        Term condition = term();
-        List<Line> then = block();
-        Token next = peek();
-        return new Line.If(
-                first,
-                condition,
-                then,
-                accept("elif") ? List.of(nested(() -> conditional(next))) : accept("else") ? block() : List.of());
     }
 
     /** Those of one line, with semicolons between them. */
@@ -175,12 +164,11 @@ final class Parser extends TokenReader {
 
     private List<Term> list() {
         expect("(");
-        List<Term> terms = new ArrayList<>();
-        separated(")", () -> terms.add(term()));
-        return terms;
+        return terms(")");
     }
 
-    private Term term() {
+    @Override
+    protected Term term() {
         return nested(() -> binary(0));
     }
 

@@ -1,6 +1,7 @@
 package dev.gatun.p4lower;
 
 import dev.gatun.codegen.Expression;
+import dev.gatun.p4model.Masks;
 import dev.gatun.p4packet.WideNumbers;
 import dev.gatun.p4tree.Type;
 import java.math.BigInteger;
@@ -185,10 +186,7 @@ final class Numbers {
         Value exact = out.simple(binary(operator, cast(left, wider), cast(right, wider)));
         Expression top = out.simple(bit(exact, width));
         Value limit = left.isSigned()
-                ? invertIf(
-                        Value.constant(
-                                left.type(), BigInteger.ONE.shiftLeft(width - 1).subtract(BigInteger.ONE)),
-                        top)
+                ? invertIf(Value.constant(left.type(), Masks.ones(width - 1)), top)
                 : invertIf(Value.zeros(left.type()), operator.equals("+") ? Ops.ONE : Ops.ZERO);
         return pick(left.isSigned() ? Ops.xor(top, bit(exact, width - 1)) : top, limit, cast(exact, left.type()));
     }

@@ -1,6 +1,7 @@
 package dev.gatun.p4lower;
 
 import dev.gatun.p4model.Field;
+import dev.gatun.p4model.Masks;
 import dev.gatun.p4model.Match;
 import dev.gatun.p4model.P4Object;
 import dev.gatun.p4tree.Declaration;
@@ -130,7 +131,7 @@ final class TableShapes {
 
     /** Any one of which matches. */
     private List<Match> matches(Declaration.Key key, Keyset keyset, int field, int width) {
-        BigInteger all = BigInteger.ONE.shiftLeft(width).subtract(BigInteger.ONE);
+        BigInteger all = Masks.ones(width);
         boolean ranges = key.matchKind().equals("range");
         return switch (keyset) {
             case Keyset.Any _ ->

@@ -46,6 +46,14 @@ public final class Values {
         return address(word, family, false);
     }
 
+    /** Refuses an address that no route can lead to. */
+    public static Address routable(Address address) {
+        if (address.isAny() || address.isMulticast() || address.isLinkLocal()) {
+            throw new Refusal(address + " is not routed; give a unicast address that is not link-local");
+        }
+        return address;
+    }
+
     private static Address address(String word, Family family, boolean mayBeShort) {
         Address address = word.indexOf(':') >= 0 ? ipv6(word) : ipv4(word, mayBeShort);
         if (address == null || !family.allows(address.ipv4())) {

@@ -3,6 +3,7 @@ package dev.gatun.config;
 import static java.util.stream.Collectors.joining;
 
 import dev.gatun.p4model.Field;
+import dev.gatun.p4model.Masks;
 import dev.gatun.p4model.Match;
 import dev.gatun.p4model.P4Object;
 import dev.gatun.state.P4Text;
@@ -63,7 +64,7 @@ final class Bmv2Values {
     private static Match match(P4Object.Key key, String word) {
         Field field = key.field();
         Field inBytes = new Field(field.name(), Math.ceilDiv(field.width(), Byte.SIZE) * Byte.SIZE);
-        BigInteger all = P4Text.ones(field.width());
+        BigInteger all = Masks.ones(field.width());
         String[] range = word.split("->", 2);
         if (range.length == 2 && key.kind() == P4Object.MatchKind.RANGE) {
             return new Match.Range(
@@ -88,7 +89,7 @@ final class Bmv2Values {
         List<BigInteger> values = new ArrayList<>();
         for (Field field : fields) {
             left -= field.width();
-            values.add(whole.shiftRight(left).and(P4Text.ones(field.width())));
+            values.add(whole.shiftRight(left).and(Masks.ones(field.width())));
         }
         return List.copyOf(values);
     }

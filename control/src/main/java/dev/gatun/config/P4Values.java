@@ -1,10 +1,10 @@
 package dev.gatun.config;
 
 import dev.gatun.p4model.Field;
+import dev.gatun.p4model.Masks;
 import dev.gatun.p4model.Match;
 import dev.gatun.p4model.P4Object;
 import dev.gatun.p4model.Pass;
-import dev.gatun.state.P4Text;
 import dev.gatun.text.Family;
 import dev.gatun.text.Refusal;
 import dev.gatun.text.Text;
@@ -30,7 +30,7 @@ final class P4Values {
         if (value == null || value.bitLength() + (value.signum() < 0 ? 1 : 0) > field.width()) {
             throw new Refusal(Refusal.quote(word) + " does not fit " + describe(field));
         }
-        return value.and(P4Text.ones(field.width()));
+        return value.and(Masks.ones(field.width()));
     }
 
     private static String describe(Field field) {
@@ -79,12 +79,12 @@ final class P4Values {
             return new Match.Range(value(field, word.substring(0, dots)), value(field, word.substring(dots + 2)));
         }
         Match.Masked masked = masked(field, word);
-        BigInteger all = P4Text.ones(field.width());
+        BigInteger all = Masks.ones(field.width());
         BigInteger mask = masked.mask();
         boolean fits = switch (key.kind()) {
             case EXACT, SELECTOR -> mask.equals(all);
             case OPTIONAL -> mask.equals(all) || mask.signum() == 0;
-            case LPM, RANGE -> mask.equals(P4Text.topOnes(mask.bitCount(), field.width()));
+            case LPM, RANGE -> mask.equals(Masks.prefix(mask.bitCount(), field.width()));
             case TERNARY -> true;
         };
         if (!fits) {
@@ -112,7 +112,7 @@ final class P4Values {
         String[] parts = MASK_SIGN.split(word, 2);
         BigInteger value = value(field, parts[0]);
         BigInteger mask = parts.length == 1
-                ? P4Text.ones(field.width())
+                ? Masks.ones(field.width())
                 : word.startsWith("/", parts[0].length())
                         ? prefixMask(field, parts[0], parts[1])
                         : value(field, parts[1]);
@@ -124,6 +124,6 @@ final class P4Values {
         if (isAddress(value) && field.width() != (MAC.matcher(value).matches() ? 48 : value.contains(":") ? 128 : 32)) {
             throw new Refusal("a prefix of " + Refusal.quote(value) + " does not fit " + describe(field));
         }
-        return P4Text.topOnes((int) Values.number("the prefix length", length, 0, field.width()), field.width());
+        return Masks.prefix((int) Values.number("the prefix length", length, 0, field.width()), field.width());
     }
 }

@@ -70,8 +70,8 @@ final class PathSyntax {
             case "segs" -> segments = sids(words);
             case "via" -> via = sids(words);
             case "weight" -> weight = (int) words.number("the weight", 1, 256);
-            case "probe" -> reflector = words.accept("loopback") ? null : routable(words.address(Family.IPV6));
-            case "src" -> source = routable(words.address(Family.IPV6));
+            case "probe" -> reflector = words.accept("loopback") ? null : Values.routable(words.address(Family.IPV6));
+            case "src" -> source = Values.routable(words.address(Family.IPV6));
             case "port" -> port = (int) words.number("the port", 1, 65535);
             case "key" -> keyId = SrCommand.takeKeyId(state, words);
             case "max-loss" -> maxLoss = PathSpec.Percent.ofMaxLoss(words.next("the loss"));
@@ -87,15 +87,8 @@ final class PathSyntax {
 
     private static List<Address> sids(Words words) {
         List<Address> sids = Values.segments(words.next("the SID list"));
-        sids.forEach(PathSyntax::routable);
+        sids.forEach(Values::routable);
         return sids;
-    }
-
-    static Address routable(Address address) {
-        if (address.isAny() || address.isMulticast() || address.isLinkLocal()) {
-            throw new Refusal(address + " is not routed; give a unicast address that is not link-local");
-        }
-        return address;
     }
 
     private PathSpec.@Nullable Probing probing() {

@@ -99,7 +99,7 @@ record PolicyCommand(State state) {
     }
 
     private static Prefix bindingSid(Prefix sid) {
-        PathSyntax.routable(sid.address());
+        Values.routable(sid.address());
         if (sid.length() <= SrPolicies.CSID_BLOCK_BITS || sid.length() % 8 != 0 || !sid.equals(sid.network())) {
             throw new Refusal("a binding SID is an address, or a uSID prefix such as fcbb:bb00:b1::/48");
         }

@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import dev.gatun.p4externs.Rates;
 import dev.gatun.p4model.Field;
+import dev.gatun.p4model.Masks;
 import dev.gatun.p4model.Match;
 import dev.gatun.p4model.P4Object;
 import dev.gatun.p4model.Pass;
@@ -29,15 +30,6 @@ public final class P4Text {
     private static final int LONGEST_DECIMAL_BITS = 32;
 
     private P4Text() {}
-
-    public static BigInteger ones(int width) {
-        return BigInteger.ONE.shiftLeft(width).subtract(BigInteger.ONE);
-    }
-
-    /** The mask of a prefix. */
-    public static BigInteger topOnes(int length, int width) {
-        return ones(length).shiftLeft(width - length);
-    }
 
     public static String value(Field field, BigInteger value) {
         boolean isAddress = ADDRESS_NAME.matcher(field.name()).matches();
@@ -79,7 +71,7 @@ public final class P4Text {
 
     private static String match(P4Object.Key key, Match match) {
         Field field = key.field();
-        BigInteger all = ones(field.width());
+        BigInteger all = Masks.ones(field.width());
         return switch (match) {
             case Match.Range(BigInteger low, BigInteger high) when low.equals(high) -> value(field, low);
             case Match.Range(BigInteger low, BigInteger high) ->
@@ -88,7 +80,7 @@ public final class P4Text {
             case Match.Masked(BigInteger _, BigInteger mask) when mask.signum() == 0 -> "any";
             case Match.Masked(BigInteger value, BigInteger mask) ->
                 value(field, value)
-                        + (mask.equals(topOnes(mask.bitCount(), field.width()))
+                        + (mask.equals(Masks.prefix(mask.bitCount(), field.width()))
                                 ? "/" + mask.bitCount()
                                 : "&&&" + hex(mask));
         };

@@ -1,6 +1,7 @@
 package dev.gatun.stf;
 
 import dev.gatun.p4model.Field;
+import dev.gatun.p4model.Masks;
 import dev.gatun.p4model.Match;
 import dev.gatun.p4model.P4Object;
 import dev.gatun.text.Refusal;
@@ -46,7 +47,7 @@ final class Literals {
         return word.startsWith("-")
                 ? unsigned(word.substring(1), field.name(), field.width())
                         .negate()
-                        .and(ones(field.width()))
+                        .and(Masks.ones(field.width()))
                 : unsigned(word, field.name(), field.width());
     }
 
@@ -60,7 +61,7 @@ final class Literals {
     /** Takes {@code 5}, {@code 0x0a**}, {@code 0x0a00/8}, {@code 5&&&7} and {@code 1->9}. */
     static Match match(String word, P4Object.Key key) {
         Field field = key.field();
-        BigInteger all = ones(field.width());
+        BigInteger all = Masks.ones(field.width());
         String[] range = word.split("->", 2);
         if (range.length == 2 || key.kind() == P4Object.MatchKind.RANGE) {
             return new Match.Range(value(range[0], field), value(range[range.length - 1], field));
@@ -79,23 +80,20 @@ final class Literals {
         if (length > field.width()) {
             throw new Refusal(field.name() + " has only " + field.width() + " bits");
         }
-        return masked(digits.value, all.andNot(digits.open).andNot(ones(field.width() - length)));
+        return masked(digits.value, all.andNot(digits.open).andNot(Masks.ones(field.width() - length)));
     }
 
     /** For a key that an entry leaves out. */
     static Match any(P4Object.Key key) {
         return switch (key.kind()) {
             case EXACT -> throw new Refusal("the key " + key.field().name() + " is missing");
-            case RANGE -> new Match.Range(BigInteger.ZERO, ones(key.field().width()));
+            case RANGE ->
+                new Match.Range(BigInteger.ZERO, Masks.ones(key.field().width()));
             default -> masked(BigInteger.ZERO, BigInteger.ZERO);
         };
     }
 
     private static Match masked(BigInteger value, BigInteger mask) {
         return new Match.Masked(value.and(mask), mask);
-    }
-
-    private static BigInteger ones(int bits) {
-        return BigInteger.ONE.shiftLeft(bits).subtract(BigInteger.ONE);
     }
 }

@@ -1,6 +1,7 @@
 package dev.gatun.p4externs;
 
 import dev.gatun.p4model.Field;
+import dev.gatun.p4model.Masks;
 import dev.gatun.packet.PerWorker;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
@@ -40,7 +41,7 @@ sealed interface RegisterCells {
 
         Narrow(List<Field> fields, long[] initial, int size) {
             masks = fields.stream()
-                    .mapToLong(field -> Values.ones(field.width()).longValue())
+                    .mapToLong(field -> Masks.ones(field.width()).longValue())
                     .toArray();
             shifts = new int[masks.length];
             for (int field = 1; field < masks.length; field++) {

@@ -1,6 +1,7 @@
 package dev.gatun.p4externs;
 
 import dev.gatun.p4model.Field;
+import dev.gatun.p4model.Masks;
 import java.math.BigInteger;
 import java.util.ArrayList;
 import java.util.List;
@@ -8,10 +9,6 @@ import java.util.List;
 /** Moves numbers between the control plane's form and the words that {@link Field} describes. Not for workers. */
 public final class Values {
     private Values() {}
-
-    public static BigInteger ones(int width) {
-        return BigInteger.ONE.shiftLeft(width).subtract(BigInteger.ONE);
-    }
 
     public static long[] toWords(List<Field> fields, List<BigInteger> values) {
         long[] words = new long[Field.words(fields)];
@@ -29,8 +26,9 @@ public final class Values {
         for (Field field : fields) {
             BigInteger value = BigInteger.ZERO;
             for (int word = 0; word < Field.words(field.width()); word++) {
-                value = value.or(
-                        BigInteger.valueOf(words[at++]).and(ones(Long.SIZE)).shiftLeft(word * Long.SIZE));
+                value = value.or(BigInteger.valueOf(words[at++])
+                        .and(Masks.ones(Long.SIZE))
+                        .shiftLeft(word * Long.SIZE));
             }
             values.add(value);
         }

@@ -2,6 +2,7 @@ package dev.gatun.p4tables;
 
 import dev.gatun.p4externs.Rates;
 import dev.gatun.p4model.Field;
+import dev.gatun.p4model.Masks;
 import dev.gatun.p4model.Match;
 import dev.gatun.p4model.P4Object;
 import dev.gatun.p4model.P4Object.Action;
@@ -92,7 +93,7 @@ public final class Checks {
             case OPTIONAL ->
                 when(!whole && mask.signum() != 0, "%s is an optional key, so it needs one whole value or none", name);
             case LPM, RANGE ->
-                when(!mask.equals(KeyLayout.prefix(width, mask.bitCount())), "the mask of %s is not a prefix", name);
+                when(!mask.equals(Masks.prefix(mask.bitCount(), width)), "the mask of %s is not a prefix", name);
             case TERNARY, SELECTOR -> Optional.empty();
         };
     }

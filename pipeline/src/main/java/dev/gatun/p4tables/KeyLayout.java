@@ -1,6 +1,6 @@
 package dev.gatun.p4tables;
 
-import dev.gatun.p4externs.Values;
+import dev.gatun.p4model.Masks;
 import dev.gatun.p4model.Match;
 import dev.gatun.p4model.P4Object;
 import dev.gatun.p4model.P4Object.MatchKind;
@@ -29,10 +29,6 @@ final class KeyLayout {
                 .filter(key -> keys.get(key).kind() == MatchKind.RANGE)
                 .mapToObj(packing::piecesOf)
                 .toList();
-    }
-
-    static BigInteger prefix(int width, int length) {
-        return Values.ones(length).shiftLeft(width - length);
     }
 
     Pattern pattern(EntryKey entry) {
@@ -70,7 +66,7 @@ final class KeyLayout {
         return switch (match) {
             case Match.Masked masked -> masked;
             case Match.Range(BigInteger low, BigInteger high) -> {
-                BigInteger mask = prefix(width, width - low.xor(high).bitLength());
+                BigInteger mask = Masks.prefix(width - low.xor(high).bitLength(), width);
                 yield new Match.Masked(low.and(mask), mask);
             }
         };
@@ -80,7 +76,7 @@ final class KeyLayout {
         return switch (match) {
             case Match.Range range -> range;
             case Match.Masked(BigInteger value, BigInteger mask) ->
-                new Match.Range(value, value.or(Values.ones(width).andNot(mask)));
+                new Match.Range(value, value.or(Masks.ones(width).andNot(mask)));
         };
     }
 }

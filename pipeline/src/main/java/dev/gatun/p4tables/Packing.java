@@ -1,7 +1,7 @@
 package dev.gatun.p4tables;
 
-import dev.gatun.p4externs.Values;
 import dev.gatun.p4model.Field;
+import dev.gatun.p4model.Masks;
 import dev.gatun.p4model.P4Object;
 import dev.gatun.p4model.P4Object.MatchKind;
 import java.math.BigInteger;
@@ -26,7 +26,7 @@ public final class Packing {
     /** Up to 64 bits of a field, which lie in that word, so far above its lowest bit. */
     public record Piece(int word, int shift, int width) {
         long mask() {
-            return Values.ones(width).longValue() << shift;
+            return Masks.ones(width).longValue() << shift;
         }
     }
 

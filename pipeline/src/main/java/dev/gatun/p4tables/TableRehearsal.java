@@ -4,6 +4,7 @@ import dev.gatun.chain.Context;
 import dev.gatun.p4externs.Meter;
 import dev.gatun.p4externs.Rates;
 import dev.gatun.p4model.Field;
+import dev.gatun.p4model.Masks;
 import dev.gatun.p4model.Match;
 import dev.gatun.p4model.P4Object;
 import dev.gatun.p4model.P4Object.ActionCall;
@@ -74,7 +75,7 @@ public final class TableRehearsal {
                 false);
         TableStore store = new TableStore(shape, workers);
         for (int entry = 0; entry < ENTRIES; entry++) {
-            BigInteger mask = KeyLayout.prefix(WIDTH, lengthOfEntry.applyAsInt(entry));
+            BigInteger mask = Masks.prefix(lengthOfEntry.applyAsInt(entry), WIDTH);
             EntryKey key = new EntryKey(
                     List.of(new Match.Masked(BigInteger.valueOf(value(entry)).and(mask), mask)), 0);
             store.put(key, new Target.Call(NOTHING));

@@ -1,6 +1,6 @@
 package dev.gatun.p4tables;
 
-import dev.gatun.p4externs.Values;
+import dev.gatun.p4model.Masks;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -44,7 +44,7 @@ final class TuplesWriter implements MatcherWriter {
         layout = new RuleLayout(keys);
         rows = new Rows(layout.words, dataWords);
         keyBits = keys.packing.pack(
-                keys.keys.stream().map(key -> Values.ones(key.field().width())).toList());
+                keys.keys.stream().map(key -> Masks.ones(key.field().width())).toList());
     }
 
     @Override

@@ -4,8 +4,8 @@ import static java.util.Objects.requireNonNull;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.gatun.chain.Context;
-import dev.gatun.p4externs.Values;
 import dev.gatun.p4externs.Workers;
+import dev.gatun.p4model.Masks;
 import dev.gatun.p4model.Match;
 import dev.gatun.p4model.P4Object;
 import dev.gatun.p4model.P4Object.MatchKind;
@@ -214,14 +214,14 @@ class MatchingPropertiesTest {
 
     private Match matchFor(P4Object.Key key, BigInteger value) {
         int width = key.field().width();
-        BigInteger all = Values.ones(width);
+        BigInteger all = Masks.ones(width);
         if (key.kind() == MatchKind.RANGE) {
             return new Match.Range(
                     value.subtract(lowBits(width)).max(BigInteger.ZERO),
                     value.add(lowBits(width)).min(all));
         }
         BigInteger mask = switch (key.kind()) {
-            case LPM -> all.andNot(Values.ones(random.nextInt(width + 1)));
+            case LPM -> all.andNot(Masks.ones(random.nextInt(width + 1)));
             case TERNARY -> all.andNot(lowBits(width));
             case OPTIONAL -> random.nextBoolean() ? all : BigInteger.ZERO;
             default -> all;

@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
+import dev.gatun.network.nodes.Answers;
 import dev.gatun.network.plan.Candidate;
 import dev.gatun.network.plan.Flow;
 import dev.gatun.report.Report;
@@ -60,7 +61,7 @@ public record Status(String network, List<NodeStatus> nodes, List<FlowStatus> fl
             return new FlowStatus(
                     flow.path().name(),
                     Text.keyword(flow.direction()),
-                    policy == null ? null : textOf(policy, "active"),
+                    policy == null ? null : Answers.text(policy, "active"),
                     flow.candidates().stream()
                             .map(candidate -> CandidateStatus.of(candidate, paths.get(candidate.name()), absence))
                             .toList());
@@ -95,7 +96,7 @@ public record Status(String network, List<NodeStatus> nodes, List<FlowStatus> fl
             List<String> services,
             @Nullable String fault) {
         private static CandidateStatus of(Candidate candidate, @Nullable JsonObject path, String absence) {
-            String fault = path == null ? absence : textOf(path, "fault");
+            String fault = path == null ? absence : Answers.text(path, "fault");
             if (path != null && fault == null && !path.get("valid").getAsBoolean()) {
                 fault = "its probes have not come back yet";
             }
@@ -138,10 +139,5 @@ public record Status(String network, List<NodeStatus> nodes, List<FlowStatus> fl
         objects.getAsJsonArray()
                 .forEach(each -> byName.put(each.getAsJsonObject().get("name").getAsString(), each.getAsJsonObject()));
         return byName;
-    }
-
-    private static @Nullable String textOf(JsonObject object, String field) {
-        JsonElement value = object.get(field);
-        return value == null || value.isJsonNull() ? null : value.getAsString();
     }
 }

@@ -106,7 +106,7 @@ final class NodeReader {
 
     private Prefix locator(String word) {
         Prefix locator = Words.network(word, Family.IPV6);
-        Words.routable(locator.address());
+        Values.routable(locator.address());
         if (sids == Network.Sids.FULL) {
             if (locator.length() > LONGEST_LOCATOR) {
                 throw new Refusal("the locator " + locator + " leaves no room for SIDs; use a /64 or a shorter prefix");

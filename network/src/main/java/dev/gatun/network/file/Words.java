@@ -87,15 +87,8 @@ final class Words {
         if (prefix.isHost() || prefix.length() == 0) {
             throw new Refusal(Refusal.quote(word) + " needs the length of its subnet, as in 10.1.0.1/24");
         }
-        routable(prefix.address());
+        Values.routable(prefix.address());
         return prefix;
-    }
-
-    static Address routable(Address address) {
-        if (address.isAny() || address.isMulticast() || address.isLinkLocal()) {
-            throw new Refusal(address + " is not routed; give a unicast address that is not link-local");
-        }
-        return address;
     }
 
     /** The subnet, of those that the node has on a port, in which a neighbour lies. */

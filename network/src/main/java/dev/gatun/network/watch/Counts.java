@@ -2,6 +2,7 @@ package dev.gatun.network.watch;
 
 import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
+import dev.gatun.network.nodes.Answers;
 import dev.gatun.network.plan.Candidate;
 import dev.gatun.network.plan.Plan;
 import dev.gatun.network.plan.SidOwner;
@@ -57,7 +58,7 @@ public record Counts(
         List<JsonObject> recent = known.stream()
                 .filter(result -> number(result, "block") > last - WINDOW)
                 .toList();
-        String lastSeen = text(monitor, "last_seen");
+        String lastSeen = Answers.text(monitor, "last_seen");
         return new Counts(
                 tally(List.of(monitor), "lost", itinerary, owners),
                 recent.isEmpty() ? null : tally(recent, "loss", itinerary, owners),
@@ -94,7 +95,7 @@ public record Counts(
                 spans.add(new Itinerary.Span(
                         span.get("from").getAsString(),
                         span.get("to").getAsString(),
-                        text(span, "service"),
+                        Answers.text(span, "service"),
                         number(span, "lost")));
             }
         }
@@ -111,10 +112,5 @@ public record Counts(
 
     private static long number(JsonObject object, String name) {
         return object.has(name) ? object.get(name).getAsLong() : 0;
-    }
-
-    static @Nullable String text(JsonObject object, String name) {
-        JsonElement value = object.get(name);
-        return value == null || value.isJsonNull() ? null : value.getAsString();
     }
 }

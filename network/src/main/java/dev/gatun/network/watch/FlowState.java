@@ -3,6 +3,7 @@ package dev.gatun.network.watch;
 import com.google.gson.JsonArray;
 import com.google.gson.JsonElement;
 import com.google.gson.JsonObject;
+import dev.gatun.network.nodes.Answers;
 import dev.gatun.network.nodes.NodeClient;
 import dev.gatun.network.plan.Candidate;
 import dev.gatun.network.plan.Flow;
@@ -70,7 +71,7 @@ public record FlowState(
                     return new FlowState(
                             flow,
                             null,
-                            Counts.text(policy, "active"),
+                            Answers.text(policy, "active"),
                             flow.candidates().stream()
                                     .map(way -> way(way, paths.get(way.name()), monitorNamed.get(way.monitor()), plan))
                                     .toList());
@@ -86,9 +87,9 @@ public record FlowState(
         }
         String fault = path.get("valid").getAsBoolean()
                 ? null
-                : Optional.ofNullable(Counts.text(path, "fault"))
+                : Optional.ofNullable(Answers.text(path, "fault"))
                         .or(() -> Counts.objects(path.get("lists")).stream()
-                                .flatMap(list -> Optional.ofNullable(Counts.text(list, "fault")).stream())
+                                .flatMap(list -> Optional.ofNullable(Answers.text(list, "fault")).stream())
                                 .findFirst())
                         .orElse("it is not valid");
         if (monitor == null) {

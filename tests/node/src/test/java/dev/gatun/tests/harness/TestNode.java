@@ -23,6 +23,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
@@ -138,6 +139,17 @@ public final class TestNode implements AutoCloseable {
 
     public void advance(Duration time) {
         clock.set(clock.nowNs() + time.toNanos());
+    }
+
+    /** Lets the time pass a second at a time, and returns what the node has sent meanwhile. */
+    public List<Sent> ageNeighbours(int seconds) {
+        List<Sent> sent = new ArrayList<>();
+        for (int i = 0; i < seconds; i++) {
+            advance(Duration.ofSeconds(1));
+            testbed.node.tables.neighbours.tick(clock.nowNs());
+            sent.addAll(settle());
+        }
+        return sent;
     }
 
     public void setCarrier(String port, boolean present) {

@@ -12,13 +12,13 @@ import dev.gatun.change.Request;
 import dev.gatun.commit.P4Controllers;
 import dev.gatun.config.Commands;
 import dev.gatun.config.Script;
+import dev.gatun.p4model.Masks;
 import dev.gatun.p4model.Match;
 import dev.gatun.p4model.P4Object;
 import dev.gatun.p4tables.EntryKey;
 import dev.gatun.p4tables.Target;
 import dev.gatun.state.P4Edits;
 import dev.gatun.state.P4Setting;
-import dev.gatun.state.P4Text;
 import dev.gatun.state.State;
 import dev.gatun.tests.harness.TestNode;
 import dev.gatun.text.Refusal;
@@ -178,7 +178,7 @@ class P4ControllerTest implements P4Controllers.Listener {
     }
 
     private static P4Setting.Entry entry(String table, long key, int bits, Target target) {
-        Match match = new Match.Masked(BigInteger.valueOf(key), P4Text.ones(bits));
+        Match match = new Match.Masked(BigInteger.valueOf(key), Masks.ones(bits));
         return new P4Setting.Entry(table, new EntryKey(List.of(match), 0), target, Duration.ZERO);
     }
 

@@ -8,8 +8,6 @@ import dev.gatun.packet.Ethernet;
 import dev.gatun.packet.Protocol;
 import dev.gatun.tests.harness.TestNode;
 import java.nio.ByteBuffer;
-import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.function.BiFunction;
@@ -43,16 +41,6 @@ class NeighbourTest {
         return node.receive(1, Layers.icmp(Protocol.ICMPV6, 136, body).ip(HOST, "fd00:1::1", 255, 0));
     }
 
-    private List<TestNode.Sent> waitSeconds(int seconds) {
-        List<TestNode.Sent> sent = new ArrayList<>();
-        for (int i = 0; i < seconds; i++) {
-            node.advance(Duration.ofSeconds(1));
-            node.testbed.node.tables.neighbours.tick(node.clock.nowNs());
-            sent.addAll(node.settle());
-        }
-        return sent;
-    }
-
     @Test
     void shouldKeepSixteenPacketsAndAskOnce() {
         assertThat(IntStream.range(0, 20)
@@ -70,8 +58,10 @@ class NeighbourTest {
     void shouldTellTheSenderAfterThreeTries() {
         node.receive(0, TO_HOST);
 
-        assertThat(waitSeconds(2)).hasSize(2).allMatch(sent -> sent.summary().contains("dst ff02::1:ff00:9"));
-        assertThat(waitSeconds(9))
+        assertThat(node.ageNeighbours(2))
+                .hasSize(2)
+                .allMatch(sent -> sent.summary().contains("dst ff02::1:ff00:9"));
+        assertThat(node.ageNeighbours(9))
                 .containsExactly(TestNode.error(1, 3, 0, Layers.udp().ip(TestNode.PEER, HOST, 63, 0)));
         assertThat(node.ctl("show neighbours")).doesNotContain(HOST);
     }
@@ -81,12 +71,12 @@ class NeighbourTest {
         node.receive(0, TO_HOST);
         advertise();
         node.receive(0, TO_HOST);
-        assertThat(waitSeconds(30)).hasSize(1);
+        assertThat(node.ageNeighbours(30)).hasSize(1);
         advertise();
 
-        assertThat(waitSeconds(89)).isEmpty();
+        assertThat(node.ageNeighbours(89)).isEmpty();
         assertThat(node.ctl("show neighbours")).contains(HOST + " dev eth1 lladdr 02:00:00:00:01:01 STALE");
-        waitSeconds(1);
+        node.ageNeighbours(1);
         assertThat(node.ctl("show neighbours")).doesNotContain(HOST);
     }
 

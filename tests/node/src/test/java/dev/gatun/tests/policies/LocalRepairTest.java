@@ -8,8 +8,6 @@ import dev.gatun.frames.Layers;
 import dev.gatun.graph.Punt;
 import dev.gatun.host.NeighbourDiscovery;
 import dev.gatun.tests.harness.TestNode;
-import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.AutoClose;
@@ -32,16 +30,6 @@ class LocalRepairTest {
                 .toList();
     }
 
-    private List<TestNode.Sent> seconds(int count) {
-        List<TestNode.Sent> sent = new ArrayList<>();
-        for (int i = 0; i < count; i++) {
-            node.advance(Duration.ofSeconds(1));
-            node.testbed.node.tables.neighbours.tick(node.clock.nowNs());
-            sent.addAll(node.settle());
-        }
-        return sent;
-    }
-
     private void gatewayAnswers() {
         Tables tables = node.testbed.node.tables;
         tables.neighbours.hear(
@@ -57,14 +45,14 @@ class LocalRepairTest {
     @Test
     void aDeadGatewayLeavesItsGroupsAndPoliciesAndIsSoughtUntilItIsBack() {
         node.testbed.node.seekNeighbours();
-        seconds(1);
+        node.ageNeighbours(1);
         gatewayAnswers();
         List<String> before = ports();
 
-        seconds(34);
+        node.ageNeighbours(34);
         assertThat(ports()).containsOnly("eth0", "eth1", "eth2");
         assertThat(node.ctl("show policies")).contains("active  path backup", "gateway fd00:3::7 does not answer");
-        assertThat(seconds(3)).extracting(TestNode.Sent::port).containsExactly("eth3", "eth3", "eth3");
+        assertThat(node.ageNeighbours(3)).extracting(TestNode.Sent::port).containsExactly("eth3", "eth3", "eth3");
 
         gatewayAnswers();
         assertThat(ports()).isEqualTo(before).contains("eth3");
