@@ -1,6 +1,7 @@
 package dev.gatun.config;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 
 import dev.gatun.state.Encap;
 import dev.gatun.state.PortSpec;
@@ -14,7 +15,7 @@ import java.util.Locale;
 record PortCommand(State state, Devices devices) {
     private static final Keywords VERBS = new Keywords("add set delete*", "");
     private static final Keywords KINDS = new Keywords("pci af_xdp af_packet tap memif vdev veth", "");
-    private static final Keywords OPTIONS = new Keywords("queues client", "");
+    private static final Keywords OPTIONS = new Keywords("queues client shared exclusive", "");
     private static final Keywords SETTINGS = new Keywords("encap sr-domain spread", "");
     private static final Keywords SWITCH = new Keywords("on off", "");
     private static final Keywords SIDES = new Keywords("inside outside", "");
@@ -80,9 +81,16 @@ record PortCommand(State state, Devices devices) {
                 PortSpec.Kind.valueOf(words.keyword("port kind", KINDS).toUpperCase(Locale.ROOT));
         String target = target(kind, words);
         int queues = 0;
+        PortSpec.Tenancy tenancy = PortSpec.Tenancy.AUTOMATIC;
         while (words.hasNext()) {
-            if (words.keyword("port option", OPTIONS).equals("queues")) {
+            String option = words.keyword("port option", OPTIONS);
+            if (option.equals("queues")) {
                 queues = (int) words.number("queues", 1, MAX_QUEUES);
+            } else if (!option.equals("client")) {
+                if (kind != PortSpec.Kind.PCI || tenancy != PortSpec.Tenancy.AUTOMATIC) {
+                    throw new Refusal("only a pci port can be shared or exclusive, and only one of the two");
+                }
+                tenancy = PortSpec.Tenancy.valueOf(option.toUpperCase(Locale.ROOT));
             } else if (kind == PortSpec.Kind.MEMIF) {
                 kind = PortSpec.Kind.MEMIF_CLIENT;
             } else {
@@ -93,6 +101,9 @@ record PortCommand(State state, Devices devices) {
             throw new Refusal("a veth port has one queue; for more, use af_packet");
         }
         devices.addPort(name, kind, target, queues, true);
+        if (tenancy != PortSpec.Tenancy.AUTOMATIC) {
+            state.ports.put(name, requireNonNull(state.ports.get(name)).withTenancy(tenancy));
+        }
     }
 
     private static String target(PortSpec.Kind kind, Words words) {
@@ -128,6 +139,10 @@ record PortCommand(State state, Devices devices) {
                 arguments.matches("(,\\w\\P{Cc}*)?"),
                 device,
                 "a PCI address with arguments, such as 0000:03:00.0,mprq_en=0");
+        if (arguments.matches(".*,auto_reset(?!=0+(,|$))([=,].*)?")) {
+            throw new Refusal("with auto_reset, iavf would free its queues while the workers use them;"
+                    + " leave it out, because Gatun resets the device itself");
+        }
         return (address.length() == "03:00.0".length() ? "0000:" : "") + address + arguments;
     }
 

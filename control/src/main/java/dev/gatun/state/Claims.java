@@ -82,6 +82,11 @@ public final class Claims {
         return Arrays.stream(Traffic.Kind.values()).anyMatch(kind -> traffic.has(new Traffic(device, kind)));
     }
 
+    /** Whether one of those takes whole frames, whatever their MAC addresses. */
+    public boolean takesFramesFrom(String device) {
+        return traffic.has(new Traffic(device, Traffic.Kind.FRAMES));
+    }
+
     long sids() {
         return totals.getOrDefault(Total.SIDS, 0L);
     }

@@ -15,7 +15,7 @@ public final class PortNumbers {
 
     /** The caller adds its device. */
     public void add(String name, PortSpec.Kind kind, String target, int queues) {
-        PortSpec port = new PortSpec(name, 0, kind, target, queues);
+        PortSpec port = new PortSpec(name, 0, kind, target, queues, PortSpec.Tenancy.AUTOMATIC);
         for (PortSpec other : state.ports.all().values()) {
             if (kind != PortSpec.Kind.IMPLIED && other.resource().equals(port.resource())) {
                 throw new Refusal("port " + other.name() + " already uses " + Refusal.quote(target));

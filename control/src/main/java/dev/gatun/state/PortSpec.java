@@ -8,7 +8,15 @@ import dev.gatun.text.Text;
  * @param target a PCI address, an interface, a socket's path or a device specification, as the kind has it
  * @param queues receive queues, or 0 to leave that to the forwarder
  */
-public record PortSpec(String name, int number, Kind kind, String target, int queues) {
+public record PortSpec(String name, int number, Kind kind, String target, int queues, Tenancy tenancy) {
+    /** Who gets the frames of a NIC that keeps its kernel driver. */
+    public enum Tenancy {
+        /** It is shared if the kernel uses it when Gatun starts. */
+        AUTOMATIC,
+        SHARED,
+        EXCLUSIVE
+    }
+
     /** The driver behind a port. */
     public enum Kind {
         PCI,
@@ -34,7 +42,8 @@ public record PortSpec(String name, int number, Kind kind, String target, int qu
     public String driver() {
         return kind == Kind.MEMIF_CLIENT
                 ? "memif " + Text.word(target) + " client"
-                : Text.keyword(kind) + " " + Text.word(target);
+                : Text.keyword(kind) + " " + Text.word(target)
+                        + (tenancy == Tenancy.AUTOMATIC ? "" : " " + Text.keyword(tenancy));
     }
 
     /** Of a {@code pci} port: its target without the driver's arguments. */
@@ -58,6 +67,10 @@ public record PortSpec(String name, int number, Kind kind, String target, int qu
     }
 
     PortSpec withNumber(int value) {
-        return new PortSpec(name, value, kind, target, queues);
+        return new PortSpec(name, value, kind, target, queues, tenancy);
+    }
+
+    public PortSpec withTenancy(Tenancy value) {
+        return new PortSpec(name, number, kind, target, queues, value);
     }
 }

@@ -30,7 +30,11 @@ public final class Doctor {
     }
 
     public static Doctor forConfiguration(State state) {
-        return new Doctor(Needs.of(state), SpreadCheck.run(state));
+        return new Doctor(
+                Needs.of(state),
+                Stream.of(new SharingCheck(Machine.here(), state).run(), SpreadCheck.run(state))
+                        .flatMap(List::stream)
+                        .toList());
     }
 
     static List<Finding> examine(Machine machine, Needs needs) {

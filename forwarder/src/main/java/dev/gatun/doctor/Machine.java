@@ -70,14 +70,6 @@ record Machine(Path root, List<Integer> allowedCores, Predicate<Capability> hold
         return Files.isWritable(at(file));
     }
 
-    /** Whether the kernel has an IPv4 route or a global IPv6 address on that interface. */
-    boolean routesThrough(String name) {
-        return read("/proc/self/net/route").lines().anyMatch(line -> line.startsWith(name + "\t"))
-                || read("/proc/self/net/if_inet6")
-                        .lines()
-                        .anyMatch(line -> line.endsWith(" " + name) && !line.startsWith("fe80"));
-    }
-
     boolean hasIommu() {
         return !list("/sys/class/iommu").isEmpty();
     }

@@ -1,5 +1,6 @@
 package dev.gatun.doctor;
 
+import dev.gatun.run.HostInterface;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
@@ -10,8 +11,6 @@ record Nic(Machine machine, String address) {
 
     private static final String DEVICES = "/sys/bus/pci/devices";
     private static final Set<String> UIO = Set.of("uio_pci_generic", "igb_uio");
-    /** DPDK works beside these kernel drivers, and not without them. */
-    private static final Set<String> BIFURCATED = Set.of("mlx4_core", "mlx5_core", "mana");
     /** The drivers that VFIO lets other devices of a group keep. */
     private static final Set<String> HARMLESS = Set.of("", VFIO, "pcieport", "pci-stub");
 
@@ -57,7 +56,7 @@ record Nic(Machine machine, String address) {
     }
 
     boolean isBifurcated() {
-        return BIFURCATED.contains(driver());
+        return HostInterface.DRIVERS.contains(driver());
     }
 
     boolean isUsable() {

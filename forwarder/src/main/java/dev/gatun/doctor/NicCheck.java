@@ -84,12 +84,6 @@ record NicCheck(Machine machine, Needs needs) {
                             + String.join(
                                     " ", blockers.stream().map(Nic::address).toList()));
         }
-        if (nic.isBifurcated() && nic.interfaces().stream().anyMatch(nic.machine()::routesThrough)) {
-            return Finding.warn(
-                    NAME,
-                    describe(nic) + "; the kernel uses it, and gets none of its traffic while Gatun runs",
-                    "# give Gatun another port of the NIC, or a virtual function of this one");
-        }
         return Finding.ok(NAME, describe(nic));
     }
 

@@ -83,6 +83,10 @@ public final class Patchboard {
         if (socket != null && plug.attachment.queues().isEmpty()) {
             workers.get(plug.firstWorker).sockets().listen(socket, device);
         }
+        FrameSocket copies = plug.attachment.groupCopies();
+        if (copies != null) {
+            workers.get(plug.firstWorker).sockets().listenNowAndThen(copies, device);
+        }
         List<QueuePair> queues = plug.attachment.queues();
         for (int turn = 0; turn < queues.size(); turn++) {
             wirings.get(owner(plug, turn)).inputs().add(new Wiring.Input(queues.get(turn), device));
@@ -111,7 +115,7 @@ public final class Patchboard {
             Plug plug = plugs.remove(port);
             if (plug != null) {
                 freed.addAll(plug.cables);
-                if (plug.attachment.socket() != null) {
+                if (plug.attachment.socket() != null || plug.attachment.groupCopies() != null) {
                     workers.get(plug.firstWorker).sockets().forget(port);
                 }
             }

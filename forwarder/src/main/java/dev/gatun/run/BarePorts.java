@@ -21,7 +21,7 @@ public final class BarePorts implements AutoCloseable {
 
     public BarePorts(State state) {
         List<PortPlan> plans = state.portList().stream()
-                .map(spec -> PortPlan.of(spec, state, 1))
+                .map(spec -> PortPlan.of(spec, state, 1).besideKernel(state))
                 .toList();
         if (plans.stream().anyMatch(plan -> !plan.spec().hasDriver())) {
             throw new Refusal("the generator needs one of DPDK's ports; use af_packet, not veth");
@@ -36,8 +36,9 @@ public final class BarePorts implements AutoCloseable {
                 null);
         try {
             for (PortPlan plan : plans) {
+                long mac = plan.shared() ? state.link(plan.spec().name()).mac() : 0;
                 ports.add(new OpenPort(
-                        plan, platform.dpdk, platform.pool(1 + ports.size()), true, 0, null, BarePorts::awaitBursts));
+                        plan, platform.dpdk, platform.pool(1 + ports.size()), true, mac, null, BarePorts::awaitBursts));
             }
         } catch (RuntimeException failure) {
             close();

@@ -65,7 +65,7 @@ final class Dataplane implements Node.Gauges, Owner, AutoCloseable {
         portsAreShared = inheritance != null;
         Twins twins = inheritance == null ? Twins.NONE : inheritance.twins();
         List<PortPlan> plans = state.portList().stream()
-                .map(spec -> PortPlan.of(spec, state, crew.cores.size()))
+                .map(spec -> PortPlan.of(spec, state, crew.cores.size()).besideKernel(state))
                 .toList();
         plans.stream()
                 .filter(plan -> inheritance == null || plan.isShareable())
@@ -104,10 +104,7 @@ final class Dataplane implements Node.Gauges, Owner, AutoCloseable {
             links.watch(ports.all());
             followLinks();
             if (state.isKernelAttached()) {
-                kernel = new KernelAttachment(
-                        node,
-                        port -> PortPlan.of(port, state, crew.cores.size()).mtu(),
-                        twins);
+                kernel = new KernelAttachment(node, port -> ports.maxMtu(port, state), twins);
                 node.attach(kernel);
             }
             strings.join();

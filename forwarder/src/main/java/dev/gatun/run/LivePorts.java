@@ -177,6 +177,18 @@ final class LivePorts implements AutoCloseable {
         return later == null ? get(number).attachment().mac() : requireNonNull(later.mac);
     }
 
+    /** The largest MTU that a port can be given. A bond carries no more than its members. */
+    int maxMtu(PortSpec spec, State state) {
+        Unopened later = unopened.get(spec.number());
+        // Until a NIC is open, only the MTU that it is configured with is known to fit.
+        int own = later == null
+                ? get(spec.number()).maxMtu()
+                : spec.kind() == PortSpec.Kind.PCI ? later.plan.linkMtu() : later.plan.mtu();
+        return state.bonds.membersOf(spec.name()).stream()
+                .mapToInt(member -> maxMtu(requireNonNull(state.ports.get(member)), state))
+                .reduce(own, Math::min);
+    }
+
     LivePort get(int number) {
         return requireNonNull(open.get(number));
     }
@@ -200,6 +212,12 @@ final class LivePorts implements AutoCloseable {
                 throw new Refusal("a " + Text.keyword(after.kind())
                         + " port needs buffers of its own, which are fixed while the forwarder runs;"
                         + " change the file and restart, or use veth, af_packet or memif");
+            }
+        }
+        for (LivePort port : open.values()) {
+            PortPlan plan = port.plan();
+            if (plan.shared() && state.ports.has(plan.spec().name())) {
+                Sharing.requireShareable(plan.spec(), state, requireNonNull(plan.host()));
             }
         }
         Stream.concat(state.links.changed().stream(), state.ports.changed().stream())

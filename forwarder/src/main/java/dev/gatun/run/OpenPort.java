@@ -10,6 +10,7 @@ import dev.gatun.dpdk.PortErrors;
 import dev.gatun.dpdk.QueuePair;
 import dev.gatun.dpdk.SupervisedPort;
 import dev.gatun.libc.FrameSocket;
+import dev.gatun.libc.GroupCopies;
 import dev.gatun.libc.KernelInterface;
 import dev.gatun.libc.NativeException;
 import dev.gatun.libc.PacketSockets;
@@ -28,6 +29,8 @@ import org.jspecify.annotations.Nullable;
 final class OpenPort implements LivePort {
     private static final long RECONNECT_NS = TimeUnit.SECONDS.toNanos(2);
 
+    private static final long HOST_CHECK_NS = TimeUnit.SECONDS.toNanos(2);
+
     private static final Burst STRAYS = new Burst(Worker.BURST);
 
     private final PortPlan plan;
@@ -41,6 +44,12 @@ final class OpenPort implements LivePort {
     private final int kernelIndex;
     private final PacketSockets sockets;
     private final @Nullable TapQueues tapQueues;
+    /** Null unless the NIC is shared with the kernel. */
+    private @Nullable GroupCopies copies;
+
+    private volatile long ownMac;
+    private long hostCheckedNs = System.nanoTime();
+    private boolean hostIsCutOff;
     private long startedNs = System.nanoTime();
     private boolean replaced;
     private long missed;
@@ -64,6 +73,7 @@ final class OpenPort implements LivePort {
         this.ownsPool = ownsPool;
         this.plan = plan;
         this.pool = pool;
+        ownMac = configuredMac;
         PortSpec spec = plan.spec();
         boolean nic = spec.kind() == PortSpec.Kind.PCI;
         Port port;
@@ -91,8 +101,10 @@ final class OpenPort implements LivePort {
                     inheritedMac != null
                             ? inheritedMac
                             : spec.kind() == PortSpec.Kind.TAP ? Attachment.madeUpMac(spec.number()) : port.mac(),
-                    sender);
+                    sender,
+                    copies == null ? null : copies.socket);
         } catch (NativeException failure) {
+            Optional.ofNullable(copies).ifPresent(GroupCopies::close);
             port.close();
             String cause = requireNonNull(failure.getMessage());
             throw plan.failure(
@@ -117,7 +129,7 @@ final class OpenPort implements LivePort {
                         .map(KernelInterface::index)
                         .orElse(0)
                 : 0;
-        sockets = new PacketSockets(kernelIndex);
+        sockets = copies == null ? new PacketSockets(kernelIndex) : new PacketSockets(copies.socket);
         missedAtStart = sockets.drops();
         heldByDriver = pool.inUse();
     }
@@ -133,7 +145,19 @@ final class OpenPort implements LivePort {
     private List<QueuePair> start(Port port) {
         // Software drivers claim a standard MTU, and carry whatever fits their buffers.
         int mtu = isNic() ? plan.nicMtu(port.maxMtu()) : 0;
-        return port.start(Math.min(plan.queues(), port.maxQueuePairs()), mtu, pool);
+        int queuePairs = Math.min(plan.queues(), port.maxQueuePairs());
+        if (!plan.shared()) {
+            return port.start(queuePairs, mtu, pool);
+        }
+        // A device that was removed comes back with a new interface, perhaps under another name.
+        KernelInterface link = HostInterface.of(plan.spec(), HostInterface.THIS_MACHINE)
+                .flatMap(host -> KernelInterface.find(host.name()))
+                .orElseThrow(() -> new NativeException("the kernel's interface on the NIC is missing"));
+        if (copies == null) {
+            copies = new GroupCopies(link);
+        }
+        copies.moveTo(link);
+        return port.startShared(queuePairs, ownMac, pool);
     }
 
     @Override
@@ -175,6 +199,7 @@ final class OpenPort implements LivePort {
     @Override
     public void tellMac(long mac) {
         if (mac != 0 && isNic()) {
+            ownMac = mac;
             supervised.setOwnAddress(mac);
         }
     }
@@ -182,13 +207,33 @@ final class OpenPort implements LivePort {
     @Override
     public void tellAddresses(Supplier<Set<Long>> macs) {
         if (isNic()) {
-            supervised.setAddresses(macs.get());
+            Set<Long> wanted = macs.get();
+            supervised.setAddresses(wanted);
+            Optional.ofNullable(copies).ifPresent(socket -> socket.setAddresses(wanted));
         }
     }
 
     @Override
     public List<String> takeNews() {
-        return supervised.takeNews();
+        return checkHost().map(List::of).orElseGet(supervised::takeNews);
+    }
+
+    /** The kernel may get its address only after Gatun has taken the whole NIC, as when both start at boot. */
+    private Optional<String> checkHost() {
+        HostInterface host = plan.host();
+        if (host == null
+                || plan.shared()
+                || plan.spec().tenancy() == PortSpec.Tenancy.EXCLUSIVE
+                || System.nanoTime() - hostCheckedNs < HOST_CHECK_NS) {
+            return Optional.empty();
+        }
+        hostCheckedNs = System.nanoTime();
+        Optional<String> address = host.address();
+        boolean wasCutOff = hostIsCutOff;
+        hostIsCutOff = address.isPresent();
+        return address.filter(_ -> !wasCutOff)
+                .map(use -> use + " now, but receives nothing because Gatun has the whole NIC;"
+                        + " add the word shared or exclusive to port add, and restart");
     }
 
     @Override
@@ -244,6 +289,7 @@ final class OpenPort implements LivePort {
             missed();
             closed = true;
             supervised.close();
+            Optional.ofNullable(copies).ifPresent(GroupCopies::close);
             Optional.ofNullable(attachment.socket()).ifPresent(FrameSocket::close);
         }
     }

@@ -19,9 +19,16 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
-/** How one port will be opened, worked out and checked before DPDK starts. */
-record PortPlan(PortSpec spec, int linkMtu, int queues) {
+/**
+ * How one port will be opened, worked out and checked before DPDK starts.
+ *
+ * @param host the kernel's interface on the same NIC, if it keeps one
+ * @param shared that interface keeps its traffic
+ */
+record PortPlan(
+        PortSpec spec, int linkMtu, int queues, @Nullable HostInterface host, boolean shared) {
     /** AF_XDP needs a buffer with its descriptor to fit in a page. */
     private static final int MAX_XDP_MTU = Link.DEFAULT_MTU;
 
@@ -30,12 +37,23 @@ record PortPlan(PortSpec spec, int linkMtu, int queues) {
     /** Unless told otherwise, a NIC gets a queue for each worker, and a software port one. */
     static PortPlan of(PortSpec spec, State state, int workers) {
         int queues = spec.queues() != 0 ? spec.queues() : spec.kind() == PortSpec.Kind.PCI ? workers : 1;
-        return new PortPlan(spec, state.link(spec.name()).mtu(), queues);
+        return new PortPlan(
+                spec,
+                state.link(spec.name()).mtu(),
+                queues,
+                HostInterface.of(spec, HostInterface.THIS_MACHINE).orElse(null),
+                false);
+    }
+
+    /** Settles, once for the life of the process, whether the NIC is shared. Refuses what would cut the kernel off. */
+    PortPlan besideKernel(State state) {
+        return new PortPlan(spec, linkMtu, queues, host, Sharing.isShared(spec, state, host));
     }
 
     /** What the buffers have room for. It is at least the standard MTU, so that a lower one can be raised later. */
     int mtu() {
-        return Math.max(linkMtu, Link.DEFAULT_MTU);
+        // A NIC has one MTU for the kernel and for Gatun.
+        return Math.max(Math.max(linkMtu, Link.DEFAULT_MTU), host == null ? 0 : host.mtu());
     }
 
     /** The MTU to open a NIC with, given the largest that it takes. In clouds that can be below the standard one. */
@@ -44,7 +62,7 @@ record PortPlan(PortSpec spec, int linkMtu, int queues) {
             throw new NativeException("the device carries an MTU of at most " + largest + ", not " + linkMtu
                     + "; add to the configuration: ip link set " + Text.word(spec.name()) + " mtu " + largest);
         }
-        return Math.min(mtu(), largest);
+        return Math.min(host == null ? mtu() : Math.max(linkMtu, host.mtu()), largest);
     }
 
     /** A port's buffers wait in its own receive rings, in each NIC's transmit rings, in relays and in caches. */
@@ -146,6 +164,9 @@ record PortPlan(PortSpec spec, int linkMtu, int queues) {
                 if (!Files.exists(Path.of("/sys/bus/pci/devices", spec.pciAddress()))) {
                     throw failure("there is no PCI device " + spec.pciAddress()
                             + "; dpdk-devbind.py --status lists those there are");
+                }
+                if (shared) {
+                    require(Capability.NET_RAW);
                 }
             }
             case MEMIF -> {

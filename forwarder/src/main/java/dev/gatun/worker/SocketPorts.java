@@ -16,12 +16,17 @@ public final class SocketPorts {
     /** More than it takes the JVM to finish linking a method handle, which allocates. */
     private static final int REHEARSALS = 300;
 
+    /** Looking at the sockets takes a system call, which a NIC's worker should seldom pay for. */
+    private static final int PASSES_PER_GLANCE = 64;
+
     private final FrameExchange exchange;
     private final Pool pool;
     private final Counters counters;
     private final AtomicReferenceArray<@Nullable Input> inputs = new AtomicReferenceArray<>(Device.MAX_PORTS);
 
     private volatile boolean listens;
+    private volatile boolean glances;
+    private int passes;
 
     private record Input(FrameSocket socket, Device device) {}
 
@@ -53,9 +58,15 @@ public final class SocketPorts {
 
     /** Control thread. */
     public void listen(FrameSocket socket, Device device) {
+        listenNowAndThen(socket, device);
+        listens = true;
+    }
+
+    /** Control thread. For a socket with little traffic, on a worker that never sleeps. */
+    public void listenNowAndThen(FrameSocket socket, Device device) {
         inputs.set(device.port, new Input(socket, device));
         exchange.watch(socket, device.port);
-        listens = true;
+        glances = true;
     }
 
     /** Control thread. The worker may go on reading the socket until it has been round its queues. */
@@ -69,7 +80,8 @@ public final class SocketPorts {
     /** Gives the worker a burst from each socket that has one. */
     int poll(Worker worker, Burst burst) {
         int work = 0;
-        for (int i = 0, ready = listens ? exchange.countReady() : 0; i < ready; i++) {
+        boolean looks = listens || (glances && ++passes % PASSES_PER_GLANCE == 0);
+        for (int i = 0, ready = looks ? exchange.countReady() : 0; i < ready; i++) {
             Input input = inputs.get(exchange.readyKey(i));
             int count = input == null ? 0 : read(worker, input, burst);
             if (input != null && count > 0) {

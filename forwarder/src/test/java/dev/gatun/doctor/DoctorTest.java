@@ -9,6 +9,7 @@ import dev.gatun.config.Commands;
 import dev.gatun.config.Script;
 import dev.gatun.dpdk.Installation;
 import dev.gatun.libc.Capability;
+import dev.gatun.state.State;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -68,8 +69,12 @@ class DoctorTest {
         Files.delete(root.resolve(file));
     }
 
+    private static State state(String config) {
+        return Commands.load(new Script("test", config), Commands.Ports.DECLARED);
+    }
+
     private static Needs needs(String config) {
-        return Needs.of(Commands.load(new Script("test", config), Commands.Ports.DECLARED));
+        return Needs.of(state(config));
     }
 
     private List<Finding> complaints(Needs needs) {
@@ -160,16 +165,38 @@ class DoctorTest {
         assertThat(complaints(needs(CONFIG))).isEmpty();
     }
 
+    private Finding sharing(String config) {
+        return new SharingCheck(new Machine(root, allowedCores, capabilities::contains), state(config))
+                .run()
+                .getFirst();
+    }
+
     @Test
-    void shouldWarnThatTheKernelLosesTheTrafficOfAMellanoxNic() throws IOException {
+    void shouldSayWhoGetsTheTrafficOfAMellanoxNic() throws IOException {
         link(NIC + "driver", "mlx5_core");
-        write(NIC + "net/ens1", "");
-        write("proc/self/net/if_inet6", "fe800000000000000000000000000001 02 40 20 80     ens1");
-        write("proc/self/net/route", "ens10\t00000000");
-        assertThat(complaints(needs(CONFIG))).isEmpty();
+        write(NIC + "net/ens1/address", "b8:59:9f:00:00:01");
+        write(NIC + "net/ens1/mtu", "1500");
+        assertThat(sharing(CONFIG).status()).isEqualTo(OK);
 
         write("proc/self/net/route", "ens1\t00000000");
-        assertSoleComplaint(CONFIG, WARN, "none of its traffic", "virtual function");
+        assertThat(sharing(CONFIG).status()).isEqualTo(FAIL);
+        assertThat(sharing(CONFIG).fix().getFirst()).contains("ip link set a address ba:59:9f:00:00:01", "exclusive");
+        assertThat(sharing("port add a pci 03:00.0 exclusive").status()).isEqualTo(WARN);
+        assertThat(sharing(CONFIG + "ip link set a address ba:59:9f:00:00:01"))
+                .isEqualTo(Finding.ok("sharing", "a shares its NIC, and ens1 keeps its own traffic"));
+    }
+
+    @Test
+    void shouldWarnOfSeveralWorkersUnlessAPortSpreads() {
+        assertThat(SpreadCheck.run(state(CONFIG))).singleElement().satisfies(finding -> {
+            assertThat(finding.status()).isEqualTo(WARN);
+            assertThat(finding.fix().getFirst()).endsWith("port set a spread on");
+        });
+        assertThat(SpreadCheck.run(state(CONFIG + "port set a spread on")))
+                .extracting(Finding::status)
+                .containsExactly(OK);
+        assertThat(SpreadCheck.run(state("port add a pci 03:00.0\nset workers 2")))
+                .isEmpty();
     }
 
     private void installDriver(String name, String numbers) throws IOException {

@@ -41,6 +41,25 @@ class PortPlanTest {
         assertThat(plan("port add a " + plan.spec().driver() + " queues 2")).isEqualTo(plan);
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"shared", "exclusive"})
+    void shouldKeepTheWordOnSharingAndTakeItOnlyForANic(String word) {
+        PortPlan plan = plan("port add a pci 03:00.0 queues 2 " + word);
+
+        assertThat(plan.spec().driver()).endsWith(" " + word);
+        assertThat(plan("port add a " + plan.spec().driver() + " queues 2")).isEqualTo(plan);
+        assertThatThrownBy(() -> plan("port add a tap t " + word)).hasMessageContaining("only a pci port");
+        assertThatThrownBy(() -> plan("port add a pci 03:00.0 shared " + word)).hasMessageContaining("one of the two");
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {"auto_reset=1", "auto_reset", "quanta_size=64,auto_reset=01,x=0", "auto_reset=0,auto_reset=1"})
+    void shouldRefuseToLetIavfResetItself(String arguments) {
+        assertThatThrownBy(() -> plan("port add a pci 03:00.0," + arguments)).hasMessageContaining("with auto_reset");
+        assertThat(plan("port add a pci 03:00.0,auto_reset=0").spec().target()).endsWith("=0");
+    }
+
     @Test
     void shouldRefuseEmptyArgumentsAndOneNicTwice() {
         assertThatThrownBy(() -> plan("port add a pci 03:00.0,")).hasMessageContaining("with arguments");

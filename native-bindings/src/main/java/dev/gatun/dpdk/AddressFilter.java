@@ -37,19 +37,21 @@ final class AddressFilter {
 
     /** Returns what the device may not receive, if anything. An own address of 0 leaves the device's. */
     List<String> apply(long ownAddress, Set<Long> addresses) {
+        Set<Long> unicast = new HashSet<>(addresses);
+        unicast.add(ownAddress);
+        unicast.removeIf(address -> address == 0 || (address & GROUP_BIT) != 0);
+        FlowRules rules = port.sharedRules();
+        if (rules != null) {
+            return steer(rules, unicast);
+        }
         List<String> lacks = new ArrayList<>();
         // An iavf cannot tell whether its parent has applied a mode.
         boolean isSure = !port.driver().equals(IAVF);
         boolean promiscuous = isSure && call("rte_eth_promiscuous_get") == 1;
-        Set<Long> unicast = new HashSet<>(addresses);
-        unicast.removeIf(address -> (address & GROUP_BIT) != 0);
-        if (ownAddress != 0) {
-            unicast.add(ownAddress);
-            if (ownAddress != port.mac()) {
-                // DPDK refuses a default address that is among the further ones.
-                keepOnly(Set.of());
-                port.trySetMac(ownAddress);
-            }
+        if (ownAddress != 0 && ownAddress != port.mac()) {
+            // DPDK refuses a default address that is among the further ones.
+            keepOnly(Set.of());
+            port.trySetMac(ownAddress);
         }
         unicast.remove(port.mac());
         if (!setUnicast(unicast) && !promiscuous) {
@@ -62,6 +64,18 @@ final class AddressFilter {
         if (!setGroups(groups) && !promiscuous && !(isSure && call("rte_eth_allmulticast_get") == 1)) {
             lacks.add("its list of " + groups.size() + " multicast groups and may not receive all multicast,"
                     + " so neighbour discovery may fail");
+        }
+        return lacks;
+    }
+
+    /** A rule takes its frames from the kernel, so there is none for the kernel's address or for any group. */
+    private List<String> steer(FlowRules rules, Set<Long> unicast) {
+        List<String> lacks = new ArrayList<>();
+        if (unicast.remove(port.mac())) {
+            lacks.add("a MAC address that is the kernel's, which keeps the frames to it");
+        }
+        if (!rules.takeOnly(unicast)) {
+            lacks.add("a flow rule (" + rules.refusal() + "), so frames to one of its MAC addresses are lost");
         }
         return lacks;
     }

@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** An Ethernet device. Its methods are for the control thread; workers use its {@link QueuePair}s. */
 public final class Port implements AutoCloseable {
@@ -40,16 +41,20 @@ public final class Port implements AutoCloseable {
     private static final String E1000 = "net_e1000_em";
 
     private static final String MLX5 = "mlx5_pci";
+    private static final String MLX4 = "net_mlx4";
     /** These work beside a kernel interface, and to set their MTU is to set that interface's. */
-    private static final Set<String> BIFURCATED = Set.of(MLX5, "net_mlx4", "net_mana");
+    private static final Set<String> BIFURCATED = Set.of(MLX5, MLX4, "net_mana");
 
     private final Dpdk dpdk;
     private final Abi abi;
     private final int id;
     private final MemorySegment info;
     private final String driver;
-    /** The MTU that the kernel's interface had before mlx5 changed it, or 0. */
+    /** The MTU that the kernel's interface had before mlx5 raised it, or 0. */
     private int kernelMtu;
+
+    /** Null unless it shares its device with the kernel. */
+    private @Nullable FlowRules sharedRules;
 
     Port(Dpdk dpdk, int id) {
         this.dpdk = dpdk;
@@ -100,17 +105,65 @@ public final class Port implements AutoCloseable {
      * refuses the number of queue pairs gets the power of two below it.
      */
     public List<QueuePair> start(int wantedQueuePairs, int mtu, Pool pool) {
+        int deviceMtu = mtu;
+        if (driver.equals(MLX5)) {
+            // To configure the device is to set the MTU of the kernel's interface, so that is never made lower.
+            int before = mtu();
+            deviceMtu = Math.max(mtu, before);
+            kernelMtu = kernelMtu == 0 && deviceMtu > before ? before : kernelMtu;
+        }
+        int queuePairs = startDevice(wantedQueuePairs, deviceMtu, pool);
+        // mlx5 hashes inner headers only where a flow rule says so.
+        flowRules(queuePairs).hashInsideAllTunnels();
+        return queuePairs(queuePairs);
+    }
+
+    /**
+     * Starts an mlx5 or mlx4 device so that it gets only the frames to that address, and to those that its {@link
+     * AddressFilter} adds. All others stay the kernel's, whose MTU, modes and addresses are left alone.
+     */
+    public List<QueuePair> startShared(int wantedQueuePairs, long address, Pool pool) {
+        if (address == mac()) {
+            throw new NativeException("a shared NIC needs a MAC address other than the kernel's");
+        }
+        try (Arena arena = Arena.ofConfined()) {
+            // Without this, the driver would take the frames to the kernel's address, and all broadcasts.
+            require("cannot be shared", "rte_flow_isolate", id, 1, abi.allocate(arena, "rte_flow_error"));
+        }
+        // mlx4 hashes only over a power of two of queues.
+        int wanted = driver.equals(MLX4) ? Integer.highestOneBit(wantedQueuePairs) : wantedQueuePairs;
+        int queuePairs = startDevice(wanted, mtu(), pool);
+        FlowRules rules = flowRules(queuePairs);
+        sharedRules = rules;
+        if (!rules.takeOnly(Set.of(address))) {
+            throw new NativeException(
+                    "the device cannot be shared, because it refuses a flow rule: " + rules.refusal());
+        }
+        return queuePairs(queuePairs);
+    }
+
+    @Nullable
+    FlowRules sharedRules() {
+        return sharedRules;
+    }
+
+    private FlowRules flowRules(int queuePairs) {
+        return new FlowRules(dpdk, id, queuePairs, hashing().addressesAndPorts(), driver.equals(MLX5));
+    }
+
+    private Hashing hashing() {
+        return new Hashing(dpdk, id, info.get(JAVA_LONG, abi.value("rte_eth_dev_info.flow_type_rss_offloads")));
+    }
+
+    /** Returns how many queue pairs it has. */
+    private int startDevice(int wantedQueuePairs, int mtu, Pool pool) {
         // Other drivers refuse an MTU that a buffer cannot hold. This one uses a power of two of it, and chains.
         int unchainedMtu = Integer.highestOneBit(pool.frameBytes()) - FRAMING_BYTES;
         if (mtu > unchainedMtu && driver.equals(E1000)) {
             throw new NativeException("the e1000 driver would split a frame of MTU " + mtu
                     + " over two buffers; lower the MTU to " + unchainedMtu);
         }
-        Hashing hashing =
-                new Hashing(dpdk, id, info.get(JAVA_LONG, abi.value("rte_eth_dev_info.flow_type_rss_offloads")));
-        if (driver.equals(MLX5) && kernelMtu == 0) {
-            kernelMtu = mtu();
-        }
+        Hashing hashing = hashing();
         int queuePairs = configure(wantedQueuePairs, mtu, hashing.addressesAndPorts());
         try (Arena arena = Arena.ofConfined()) {
             MemorySegment rx = arena.allocateFrom(JAVA_SHORT, (short) DESCRIPTORS);
@@ -136,11 +189,8 @@ public final class Port implements AutoCloseable {
         require("did not start", "rte_eth_dev_start", id);
         if (queuePairs > 1 && hashing.addressesAndPorts() != 0) {
             hashing.preferTunnelFields();
-            if (driver.equals(MLX5)) {
-                hashing.addTunnelRules(queuePairs);
-            }
         }
-        return queuePairs(queuePairs);
+        return queuePairs;
     }
 
     /** With the burst functions and queues that the driver has now. */
@@ -199,6 +249,9 @@ public final class Port implements AutoCloseable {
         int result = dpdk.ethdev.call("rte_eth_dev_reset", id);
         dpdk.check(
                 result == -ENOTSUP ? dpdk.ethdev.call("rte_eth_dev_stop", id) : result, "the device cannot be reset");
+        // A start repeats the modes that DPDK remembers, and fails if the parent no longer grants them.
+        dpdk.ethdev.call("rte_eth_allmulticast_disable", id);
+        dpdk.ethdev.call("rte_eth_promiscuous_disable", id);
     }
 
     /** Stops and starts the device, for a driver whose queues stay valid meanwhile. Returns whether it runs again. */
@@ -229,14 +282,20 @@ public final class Port implements AutoCloseable {
         }
     }
 
-    /** Asks for every frame on the link. A driver may refuse: see {@link AddressFilter}. */
+    /** Asks for every frame on the link, unless the device is shared. A driver may refuse: see {@link AddressFilter}. */
     public void receiveEverything() {
+        if (sharedRules != null) {
+            return;
+        }
         dpdk.ethdev.call("rte_eth_promiscuous_enable", id);
         dpdk.ethdev.call("rte_eth_allmulticast_enable", id);
     }
 
     /** Undoes {@link #receiveEverything}, which on a kernel interface would outlast the process. */
     public void receiveOwnFramesOnly() {
+        if (driver.equals(MLX5)) {
+            dpdk.ethdev.call("rte_eth_allmulticast_disable", id);
+        }
         dpdk.ethdev.call("rte_eth_promiscuous_disable", id);
     }
 

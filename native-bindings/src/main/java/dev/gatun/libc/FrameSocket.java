@@ -61,23 +61,27 @@ public final class FrameSocket implements AutoCloseable {
         // With no protocol it receives nothing until it is bound, so no other interface's frame slips in.
         FrameSocket socket = new FrameSocket(
                 Descriptor.of(Library.C.call("socket", AF_PACKET, SOCK_RAW_CLOEXEC, 0), "open a packet socket"));
+        if (!socket.set(SOL_SOCKET, receives ? SO_RCVBUFFORCE : SO_SNDBUFFORCE, QUEUE_BYTES)) {
+            socket.set(SOL_SOCKET, receives ? SO_RCVBUF : SO_SNDBUF, QUEUE_BYTES);
+        }
+        if (!socket.set(SOL_PACKET, PACKET_AUXDATA, 1)
+                || !socket.set(SOL_PACKET, receives ? PACKET_IGNORE_OUTGOING : PACKET_QDISC_BYPASS, 1)
+                || !socket.bind(link, receives)) {
+            NativeException failure = Descriptor.failure((receives ? "listen on " : "send on ") + link.name());
+            socket.close();
+            throw failure;
+        }
+        return socket;
+    }
+
+    boolean bind(KernelInterface link, boolean receives) {
         try (Arena arena = Arena.ofConfined()) {
-            if (!socket.set(SOL_SOCKET, receives ? SO_RCVBUFFORCE : SO_SNDBUFFORCE, QUEUE_BYTES)) {
-                socket.set(SOL_SOCKET, receives ? SO_RCVBUF : SO_SNDBUF, QUEUE_BYTES);
-            }
             MemorySegment address = arena.allocate(ADDRESS_BYTES, Integer.BYTES);
             address.set(JAVA_SHORT, 0, AF_PACKET);
             address.set(JAVA_SHORT, PROTOCOL, receives ? Short.reverseBytes(ETH_P_ALL) : 0);
             address.set(JAVA_INT, INTERFACE, link.index());
-            if (!socket.set(SOL_PACKET, PACKET_AUXDATA, 1)
-                    || !socket.set(SOL_PACKET, receives ? PACKET_IGNORE_OUTGOING : PACKET_QDISC_BYPASS, 1)
-                    || Library.C.call("bind", socket.descriptor.number(), address, ADDRESS_BYTES) != 0) {
-                NativeException failure = Descriptor.failure((receives ? "listen on " : "send on ") + link.name());
-                socket.close();
-                throw failure;
-            }
+            return Library.C.call("bind", descriptor.number(), address, ADDRESS_BYTES) == 0;
         }
-        return socket;
     }
 
     /** Two that are joined to each other. They need no privilege. */
@@ -95,15 +99,12 @@ public final class FrameSocket implements AutoCloseable {
 
     private boolean set(int level, int option, int value) {
         try (Arena arena = Arena.ofConfined()) {
-            return Library.C.call(
-                            "setsockopt",
-                            descriptor.number(),
-                            level,
-                            option,
-                            arena.allocateFrom(JAVA_INT, value),
-                            Integer.BYTES)
-                    == 0;
+            return set(level, option, arena.allocateFrom(JAVA_INT, value));
         }
+    }
+
+    boolean set(int level, int option, MemorySegment value) {
+        return Library.C.call("setsockopt", descriptor.number(), level, option, value, value.byteSize()) == 0;
     }
 
     /** The interface's address, in the low 48 bits. */

@@ -66,10 +66,6 @@ class DriversTest {
         describe(info -> info.set(JAVA_LONG, ABI.value("rte_eth_dev_info.flow_type_rss_offloads"), fields));
     }
 
-    private static int configuredMtu(StandIn.Call call) {
-        return call.struct(3, "rte_eth_conf").get(JAVA_INT, ABI.value("rte_eth_conf.rxmode.mtu"));
-    }
-
     /** virtio_dev_info_get, gve_dev_info_get, a driver that gives only its frame size, and a virtio with no limit. */
     @ParameterizedTest
     @CsvSource({"1460, 9728, 1460", "1460, 1474, 1460", "65535, 9018, 9000", "65000, 9728, 9710"})
@@ -147,30 +143,6 @@ class DriversTest {
 
         nic.on("rte_dev_probe", call -> EINVAL);
         assertThatThrownBy(() -> DPDK.nic("0000:03:00.1,port=1")).hasMessageContaining("cannot drive 0000:03:00.1;");
-    }
-
-    /** mlx5_dev_spawn reads the kernel's MTU, and mlx5_dev_configure and mlx5_dev_set_mtu write it. */
-    @Test
-    void shouldGiveTheKernelItsMtuBackOnMlx5() {
-        deviceMtu = 9000;
-        nic.on("rte_eth_dev_get_mtu", call -> {
-            Library.memory(call.argument(1), Short.BYTES).set(JAVA_SHORT, 0, (short) deviceMtu);
-            return 0;
-        });
-        nic.on("rte_eth_dev_configure", call -> {
-            deviceMtu = configuredMtu(call);
-            return call.real();
-        });
-        nic.on("rte_eth_dev_set_mtu", call -> {
-            deviceMtu = call.argument(1);
-            return 0;
-        });
-
-        open("mlx5_pci").start(1, 1500, POOL);
-        assertThat(deviceMtu).isEqualTo(1500);
-        ports.removeLast().close();
-
-        assertThat(deviceMtu).isEqualTo(9000);
     }
 
     /** mlx4_mtu_set and mana_mtu_set would change the kernel's interface. */

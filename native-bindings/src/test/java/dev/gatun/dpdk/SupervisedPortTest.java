@@ -29,6 +29,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** A thread forwards what {@code net_null} makes up, while events come through DPDK's own list of callbacks. */
 class SupervisedPortTest {
@@ -172,6 +173,26 @@ class SupervisedPortTest {
 
         awaitNews(port, "back in service");
         assertThat(news).hasSize(3).element(1).asString().contains("cannot be reset");
+        assertForwards();
+    }
+
+    /** rte_eth_dev_start repeats the modes that are on, and fails if the driver refuses one. */
+    @ParameterizedTest
+    @ValueSource(strings = {"promiscuous", "allmulticast"})
+    void shouldComeBackFromAResetWithoutAModeThatHasBeenWithdrawn(String mode) {
+        SupervisedPort port = supervise();
+        AtomicBoolean isOn = new AtomicBoolean(true);
+        nic.on("rte_eth_" + mode + "_enable", _ -> REFUSED)
+                .on("rte_eth_" + mode + "_disable", _ -> {
+                    isOn.set(false);
+                    return 0;
+                })
+                .on("rte_eth_dev_start", call -> isOn.get() ? REFUSED : call.real());
+
+        report(Kind.INTR_RESET);
+
+        awaitNews(port, "back in service");
+        assertThat(starts).hasValue(2);
         assertForwards();
     }
 

@@ -1,10 +1,13 @@
 package dev.gatun.tests.packets;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.gatun.dpdk.PortErrors;
 import dev.gatun.frames.Layers;
+import dev.gatun.metrics.Exposition;
+import dev.gatun.metrics.Metrics;
 import dev.gatun.packet.Verdict;
 import dev.gatun.show.Snapshot;
 import dev.gatun.show.TrafficReports;
@@ -13,6 +16,8 @@ import dev.gatun.text.Family;
 import dev.gatun.text.Values;
 import dev.gatun.worker.Message;
 import dev.gatun.worker.Watch;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -58,11 +63,16 @@ ip -6 route add fc00:1::6 encap seg6local action End.DT6 vrftable 10 dev red
     }
 
     @Test
-    void shouldShowADriversErrorsFromTheProcessBeforeUntilTheyAreCleared() {
+    void shouldShowADriversErrorsFromTheProcessBeforeUntilTheyAreCleared() throws IOException {
         try (TestNode fresh = new TestNode("port add a af_packet a")) {
             fresh.testbed.node.credit(
                     new Snapshot.PortCounts("a", true, 0, 0, 0, 0, 0, 0, new PortErrors(0, 0, 71, 93)));
             assertThat(fresh.ctl("show ports")).containsPattern("nombuf\\s+0 +0 +0 +71\\s.*errors\\s+0 +0 +93");
+            ByteArrayOutputStream metrics = new ByteArrayOutputStream();
+            Metrics.write(fresh.console.view(), new Exposition(Exposition.format(null), List.of(), metrics));
+            assertThat(metrics.toString(UTF_8))
+                    .containsPattern("(?m)^gatun_port_rx_nombuf_total\\{port=\"a\"} 71(\\.0)?$")
+                    .containsPattern("(?m)^gatun_port_tx_errors_total\\{port=\"a\"} 93(\\.0)?$");
 
             fresh.testbed.node.clearCounters(_ -> 0, _ -> PortErrors.NONE);
 
