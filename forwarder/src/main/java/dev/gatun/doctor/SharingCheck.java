@@ -22,7 +22,7 @@ record SharingCheck(Machine machine, State state) {
         HostInterface host = HostInterface.of(port, machine.root()).orElse(null);
         try {
             boolean shared = Sharing.isShared(port, state, host);
-            return Stream.ofNullable(host).map(kernels -> describe(port, kernels, shared));
+            return host == null ? Stream.empty() : Stream.of(describe(port, host, shared));
         } catch (Refusal refusal) {
             String[] causeAndRemedy = requireNonNull(refusal.getMessage()).split("; ", 2);
             return Stream.of(Finding.fail(

@@ -8,5 +8,6 @@ import java.util.Map;
  * What a process that takes over needs before it builds its node.
  *
  * @param macs the address that each port has unless one is set, by its name
+ * @param maxMtus the largest MTU that each port takes, by its name; empty if the old process does not say
  */
-record Inheritance(Map<String, Long> macs, Twins twins, Dpdk.Addressing addressing) {}
+record Inheritance(Map<String, Long> macs, Map<String, Integer> maxMtus, Twins twins, Dpdk.Addressing addressing) {}

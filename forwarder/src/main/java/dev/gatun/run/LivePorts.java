@@ -45,6 +45,8 @@ final class LivePorts implements AutoCloseable {
     private final Map<Integer, PortErrors> errorsBefore = new HashMap<>();
     private final Map<Integer, Unopened> unopened = new TreeMap<>();
 
+    private Map<String, Integer> inheritedMaxMtus = Map.of();
+
     private final List<PortSpec> unheard = new ArrayList<>();
 
     /** With no address, it takes its driver's. */
@@ -61,6 +63,7 @@ final class LivePorts implements AutoCloseable {
 
     /** After the shared pool, the platform has one for each of DPDK's ports. A successor opens only what can be shared. */
     void openAtStart(List<PortPlan> plans, State state, @Nullable Inheritance inheritance) {
+        inheritedMaxMtus = inheritance == null ? Map.of() : inheritance.maxMtus();
         int pool = 1;
         for (PortPlan plan : plans) {
             Long mac = inheritance == null
@@ -180,10 +183,13 @@ final class LivePorts implements AutoCloseable {
     /** The largest MTU that a port can be given. A bond carries no more than its members. */
     int maxMtu(PortSpec spec, State state) {
         Unopened later = unopened.get(spec.number());
-        // Until a NIC is open, only the MTU that it is configured with is known to fit.
+        // A NIC that the old process still has cannot be asked.
         int own = later == null
                 ? get(spec.number()).maxMtu()
-                : spec.kind() == PortSpec.Kind.PCI ? later.plan.linkMtu() : later.plan.mtu();
+                : Math.clamp(
+                        inheritedMaxMtus.getOrDefault(spec.name(), later.plan.mtu()),
+                        later.plan.linkMtu(),
+                        later.plan.mtu());
         return state.bonds.membersOf(spec.name()).stream()
                 .mapToInt(member -> maxMtu(requireNonNull(state.ports.get(member)), state))
                 .reduce(own, Math::min);

@@ -28,6 +28,7 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -109,6 +110,8 @@ final class Predecessor {
         control.run(() -> view.state
                 .portList()
                 .forEach(port -> macs.put(port.name(), dataplane.ports.naturalMac(port.number()))));
+        Map<String, Integer> maxMtus = control.call(() -> view.state.portList().stream()
+                .collect(Collectors.toMap(PortSpec::name, port -> dataplane.ports.maxMtu(port, view.state))));
         successor.say(
                 "offer",
                 "version",
@@ -121,6 +124,8 @@ final class Predecessor {
                 dataplane.crew.cores,
                 "macs",
                 macs,
+                "max_mtus",
+                maxMtus,
                 "muted",
                 twins.muted(),
                 "physical",

@@ -121,8 +121,14 @@ final class Successor implements AutoCloseable {
     Inheritance inheritance() {
         Note macs = offer.part("macs");
         Note muted = offer.part("muted");
+        Map<String, Integer> maxMtus = new HashMap<>();
+        if (offer.has("max_mtus")) {
+            Note told = offer.part("max_mtus");
+            told.fields().keySet().forEach(name -> maxMtus.put(name, (int) told.number(name)));
+        }
         return new Inheritance(
                 macs.fields().keySet().stream().collect(Collectors.toMap(name -> name, macs::number)),
+                maxMtus,
                 new Twins(taps, muted.fields().keySet().stream().collect(Collectors.toMap(file -> file, muted::text))),
                 Boolean.TRUE.equals(offer.fields().get("physical"))
                         ? Dpdk.Addressing.PHYSICAL

@@ -5,6 +5,7 @@ import static java.lang.foreign.ValueLayout.JAVA_INT;
 import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static java.lang.foreign.ValueLayout.JAVA_LONG_UNALIGNED;
 import static java.lang.foreign.ValueLayout.JAVA_SHORT;
+import static java.util.Objects.requireNonNull;
 
 import dev.gatun.libc.Library;
 import java.lang.foreign.Arena;
@@ -66,7 +67,7 @@ final class FlowRules {
     boolean takeOnly(Set<Long> addresses) {
         for (long address : List.copyOf(rulesByAddress.keySet())) {
             if (!addresses.contains(address)) {
-                rulesByAddress.remove(address).forEach(this::destroy);
+                requireNonNull(rulesByAddress.remove(address)).forEach(this::destroy);
             }
         }
         addresses.forEach(address -> rulesByAddress.computeIfAbsent(address, this::take));

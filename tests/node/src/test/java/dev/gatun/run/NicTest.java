@@ -3,8 +3,11 @@ package dev.gatun.run;
 import static java.lang.foreign.ValueLayout.JAVA_BYTE;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.gatun.config.Commands;
+import dev.gatun.config.Script;
 import dev.gatun.dpdk.Burst;
 import dev.gatun.dpdk.Cables;
+import dev.gatun.dpdk.Dpdk;
 import dev.gatun.dpdk.Pool;
 import dev.gatun.frames.Layers;
 import dev.gatun.libc.FrameSocket;
@@ -12,12 +15,15 @@ import dev.gatun.libc.Library;
 import dev.gatun.node.Attachment;
 import dev.gatun.node.Node;
 import dev.gatun.state.PortSpec;
+import dev.gatun.state.State;
 import dev.gatun.tables.Device;
 import dev.gatun.tests.harness.TestNode;
+import dev.gatun.twin.Twins;
 import dev.gatun.worker.Buffers;
 import java.lang.foreign.Arena;
 import java.util.HexFormat;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.locks.LockSupport;
@@ -82,6 +88,28 @@ class NicTest {
                 links.follow(true);
             }
             assertThat(portsOfFlows(node)).containsOnly("eth1", "eth2");
+        }
+    }
+
+    @Test
+    void shouldLimitAPortAndItsBondToTheMtuOfASmallNic() {
+        State state = Commands.load(new Script("test", """
+                port add a pci 03:00.0
+                port add b pci 03:00.1
+                ip link add both mtu 1400 type bond mode active-backup
+                ip link set a master both
+                """), Commands.Ports.DECLARED);
+        try (LivePorts ports = new LivePorts(TestNode.PLATFORM, 1500, 1, () -> {})) {
+            ports.openAtStart(
+                    state.portList().stream()
+                            .map(spec -> PortPlan.of(spec, state, 1))
+                            .toList(),
+                    state,
+                    new Inheritance(Map.of(), Map.of("a", 1460), Twins.NONE, Dpdk.Addressing.VIRTUAL));
+
+            assertThat(state.portList())
+                    .extracting(spec -> spec.name() + " " + ports.maxMtu(spec, state))
+                    .containsOnly("a 1460", "b 1500", "both 1460");
         }
     }
 
