@@ -9,6 +9,7 @@ import dev.gatun.config.Commands;
 import dev.gatun.config.Script;
 import dev.gatun.dpdk.Installation;
 import dev.gatun.libc.Capability;
+import dev.gatun.run.MachineOfFiles;
 import dev.gatun.state.State;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -18,10 +19,9 @@ import java.util.List;
 import java.util.Set;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
 
 /** Each test takes one thing from a well-prepared server, which is a tree of files. */
-class DoctorTest {
+class DoctorTest extends MachineOfFiles {
     private static final String CONFIG = "port add a pci 03:00.0\nset workers 2,3\n";
     private static final String NIC = "sys/bus/pci/devices/0000:03:00.0/";
     private static final String CPU = "sys/devices/system/cpu/";
@@ -31,9 +31,6 @@ class DoctorTest {
 
     private final Set<Capability> capabilities = EnumSet.allOf(Capability.class);
     private List<Integer> allowedCores = List.of(0, 1);
-
-    @TempDir
-    private Path root;
 
     @BeforeEach
     void prepare() throws IOException {
@@ -52,17 +49,6 @@ class DoctorTest {
         write(CPU + "isolated", "2-3");
         write("proc/cpuinfo", "vendor_id : GenuineIntel");
         write("proc/self/limits", "Max locked memory         8388608              8388608              bytes");
-    }
-
-    private void write(String file, String text) throws IOException {
-        Files.createDirectories(root.resolve(file).getParent());
-        Files.writeString(root.resolve(file), text + "\n");
-    }
-
-    private void link(String file, String target) throws IOException {
-        Files.createDirectories(root.resolve(file).getParent());
-        Files.deleteIfExists(root.resolve(file));
-        Files.createSymbolicLink(root.resolve(file), root.resolve(target));
     }
 
     private void remove(String file) throws IOException {

@@ -8,23 +8,17 @@ import dev.gatun.config.Script;
 import dev.gatun.state.PortSpec;
 import dev.gatun.state.State;
 import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** The machine is a tree of files, with one ConnectX NIC. */
-class SharingTest {
+class SharingTest extends MachineOfFiles {
     private static final String NIC = "sys/bus/pci/devices/0000:03:00.0/";
     private static final String ENS1 = NIC + "net/ens1/";
     private static final String PORT = "port add a pci 03:00.0";
     private static final String OWN_MAC = "\nip link set a address 02:00:00:00:00:01\n";
-
-    @TempDir
-    private Path root;
 
     @BeforeEach
     void prepare() throws IOException {
@@ -35,17 +29,6 @@ class SharingTest {
         write("proc/self/net/if_inet6", "fe800000000000000000000000000001 02 40 20 80     ens1");
         write("proc/self/net/ipv6_route", "fe80 40     ens1\nff00 08     ens1\n2001 40    xens1");
         write("proc/self/net/route", "ens10\t00000000");
-    }
-
-    private void write(String file, String text) throws IOException {
-        Files.createDirectories(root.resolve(file).getParent());
-        Files.writeString(root.resolve(file), text + "\n");
-    }
-
-    private void link(String file, String target) throws IOException {
-        Files.createDirectories(root.resolve(file).getParent());
-        Files.deleteIfExists(root.resolve(file));
-        Files.createSymbolicLink(root.resolve(file), root.resolve(target));
     }
 
     private void useInKernel() throws IOException {
