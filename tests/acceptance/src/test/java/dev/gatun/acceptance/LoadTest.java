@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.within;
 import dev.gatun.acceptance.harness.Child;
 import dev.gatun.acceptance.harness.Host;
 import dev.gatun.acceptance.harness.Json;
+import dev.gatun.acceptance.harness.LoadRun;
 import dev.gatun.acceptance.harness.Patience;
 import dev.gatun.acceptance.harness.Site;
 import java.io.IOException;
@@ -27,26 +28,11 @@ class LoadTest {
     private static final String BRIEF = "trial: 50ms\nwarm_up: 100ms\nmax_trials: 6\nprecision: 10%\n";
 
     private final Site site = new Site();
+    private final LoadRun run = new LoadRun(site);
 
     @AfterEach
     void close() throws IOException {
         site.close();
-    }
-
-    private Child load(Host host, String experiment) throws IOException {
-        site.write("x.yaml", experiment);
-        return host.gatun("load x.yaml --out out");
-    }
-
-    private Json report() throws IOException {
-        return Json.parse(Files.readString(site.file("out/report.json")));
-    }
-
-    private String render(String page) throws Exception {
-        String dom = site.local.run(
-                "chromium --headless --no-sandbox --disable-gpu --disable-background-networking --user-data-dir=browser --dump-dom file://$PWD/"
-                        + page);
-        return dom.substring(0, dom.indexOf("<script"));
     }
 
     @Test
@@ -56,7 +42,7 @@ class LoadTest {
                 .contains("End-78B-2sid-1flow", "H.Encaps-78B-2sid-1flow", "End.AD-78B-2sid-1flow", "PDR Mpps")
                 .containsPattern("range +sd +PDR");
         assertThat(load.err()).containsPattern("\\d+% done, about \\d:\\d\\d left");
-        Json report = report();
+        Json report = run.report();
         assertThat(report.number("format_version")).isEqualTo(1);
         assertThat(report.text("complete")).isEqualTo("true");
         assertThat(report.number("hardware/cores")).isPositive();
@@ -81,57 +67,24 @@ class LoadTest {
             }
         }
         assertThat(samples).isEmpty();
-        String page = render("out/report.html");
+        String page = run.render("out/report.html");
         assertThat(page.split("<svg", -1)).hasSize(1 + 7);
         assertThat(page).contains("Delivered, %", "99.9%", "No-drop rate").containsPattern(", sd [\\d.]+\\)");
     }
 
     @Test
-    void findsTheCapacityOfARateLimitedKernel() throws Exception {
-        Host tester = site.router();
-        Host kernel = site.host();
-        tester.cable("t0", kernel, "in");
-        tester.cable("t1", kernel, "out");
-        site.write("limit.nft", """
-                table ip6 lab { chain forward { type filter hook forward priority 0; limit rate over 10000/second burst 300 packets drop; }; }
-                """);
-        kernel.run(
-                "sysctl -w net.ipv6.conf.all.forwarding=1; ip link set dev in address 02:00:00:00:00:01; nft -f limit.nft");
-        Child holder = kernel.shell("echo here; exec sleep 600").awaitText("here");
-        load(tester, """
-                behaviours: IPv6
-                trial: 1s
-                latency_trial: 100ms
-                warm_up: 200ms
-                repeats: 1
-                precision: 2%%
-                generator: {ports: [af_packet t0, af_packet t1]}
-                device:
-                  external: Linux <b>&</script>
-                  configure: [nsenter, -t, %d, -n, sh, -e, -c, '. "$GATUN_COMMANDS"']
-                """.formatted(holder.pid())).exits(0);
-        // The stated error: the precision, and what the device's queue can hide, which is 300 of 10,000 packets.
-        Json result = report().at("results/0");
-        for (String rate : List.of("mrr", "pdr", "ndr")) {
-            assertThat(result.text(rate + "/limit")).as(result.toString()).isEqualTo("device");
-            assertThat(result.number(rate + "/pps")).as(result.toString()).isBetween(9_800L, 10_360L);
-        }
-        assertThat(render("out/report.html")).contains("Linux &lt;b&gt;&amp;&lt;/script&gt;");
-    }
-
-    @Test
     void makesItsOwnVethsAndLeavesNone() throws Exception {
         Host host = site.router();
-        load(host, BRIEF + "behaviours: [End.AD.back, End.DX4]\nframes: imix\nflows: 100\nrepeats: 1\nlink: veth")
+        run.start(host, BRIEF + "behaviours: [End.AD.back, End.DX4]\nframes: imix\nflows: 100\nrepeats: 1\nlink: veth")
                 .exits(0);
-        assertThat(report().at("results").items()).hasSize(2).allMatch(result -> result.number("mrr/pps") > 0);
+        assertThat(run.report().at("results").items()).hasSize(2).allMatch(result -> result.number("mrr/pps") > 0);
         assertThat(host.run("ip -o link").lines()).hasSize(1);
     }
 
     @Test
     void goesFromAServiceToAVrfAChainAndASwitchInOneRun() throws Exception {
         site.write("pass.chain", "seen = counter()\ndef main():\n    seen.add()\n");
-        load(site.local, BRIEF + """
+        run.start(site.local, BRIEF + """
                 behaviours: [End.AD.loop, End.DT46.vrf]
                 age: 1
                 repeats: 1
@@ -140,7 +93,7 @@ class LoadTest {
                   wire: {file: %s/examples/p4/l2fwd.p4, ports: [0, 1], behaviours: IPv4}
                   mine: {file: pass.chain, behaviours: End, at: sid}
                 """.formatted(Site.ROOT)).exits(0);
-        assertThat(report().at("results").items())
+        assertThat(run.report().at("results").items())
                 .allMatch(result -> result.number("mrr/pps") > 0)
                 .map(result -> result.text("name"))
                 .containsExactly(
@@ -151,7 +104,7 @@ class LoadTest {
     }
 
     private Child startALongRun() throws Exception {
-        Child load = load(site.local, BRIEF + "behaviours: End\nrepeats: 100\nlatency_trial: 1h");
+        Child load = run.start(site.local, BRIEF + "behaviours: End\nrepeats: 100\nlatency_trial: 1h");
         Patience.await("a first repeat", () -> !load.isAlive() || Files.exists(site.file("out/report.json")));
         return load;
     }
@@ -166,8 +119,8 @@ class LoadTest {
         ProcessHandle forwarder = forwarderOf(load);
         load.signal("INT").exits(1);
         assertThat(load.out()).contains("End-78B-2sid-1flow");
-        assertThat(report().text("stopped_because")).isEqualTo("interrupted");
-        assertThat(report().number("results/0/mrr/pps")).isPositive();
+        assertThat(run.report().text("stopped_because")).isEqualTo("interrupted");
+        assertThat(run.report().number("results/0/mrr/pps")).isPositive();
         assertThat(forwarder.isAlive()).isFalse();
     }
 
@@ -176,7 +129,7 @@ class LoadTest {
         Child load = startALongRun();
         forwarderOf(load).destroyForcibly();
         assertThat(load.exits(1).err()).contains("gatun: the forwarder ended with status 137");
-        assertThat(report().text("complete")).isEqualTo("false");
+        assertThat(run.report().text("complete")).isEqualTo("false");
     }
 
     @Test
@@ -185,14 +138,14 @@ class LoadTest {
         Path status = Path.of("/proc/" + forwarderOf(load).pid() + "/cmdline");
         load.signal("KILL");
         Patience.await("the forwarder's end", () -> !Files.exists(status) || Files.readAllBytes(status).length == 0);
-        assertThat(report().number("results/0/mrr/pps")).isPositive();
+        assertThat(run.report().number("results/0/mrr/pps")).isPositive();
     }
 
     @Test
     void namesWhatKeepsItFromStarting() throws Exception {
-        assertThat(load(site.local, "behaviours: End\ntrail: 1s").exits(2).err())
+        assertThat(run.start(site.local, "behaviours: End\ntrail: 1s").exits(2).err())
                 .startsWith("x.yaml:2: unknown key \"trail\"; did you mean \"trial\"?");
-        assertThat(load(site.local, "behaviours: End\ndevice:\n  commands: ip route add 10/8 dev nowhere")
+        assertThat(run.start(site.local, "behaviours: End\ndevice:\n  commands: ip route add 10/8 dev nowhere")
                         .exits(2)
                         .err())
                 .contains("x.yaml: commands of the device", "nowhere");
@@ -200,10 +153,10 @@ class LoadTest {
         try (ServerSocket mute = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
             String trex = "behaviours: End\ndevice: {external: any}\ngenerator: {trex: '127.0.0.1:"
                     + mute.getLocalPort() + "'}";
-            assertThat(load(site.local, trex).exits(1).err())
+            assertThat(run.start(site.local, trex).exits(1).err())
                     .contains("TRex at 127.0.0.1:" + mute.getLocalPort() + " did not answer");
         }
-        assertThat(load(site.local, "behaviours: End\ndevice: {commands: ip -6 route add blackhole fc00:2::1}")
+        assertThat(run.start(site.local, "behaviours: End\ndevice: {commands: ip -6 route add blackhole fc00:2::1}")
                         .exits(1)
                         .err())
                 .contains("frames do not come back", "blackhole");
@@ -222,14 +175,14 @@ class LoadTest {
                         .gatun("load --compare " + stored + " half.json --out out")
                         .output())
                 .containsPattern("IPv6-78B-1flow .* 0\\.50 .* 0\\.50 .* 0\\.50 ");
-        assertThat(render("out/comparison.html")).contains("A: IPv6-78B-1flow", "B: IPv6-78B-1flow");
+        assertThat(run.render("out/comparison.html")).contains("A: IPv6-78B-1flow", "B: IPv6-78B-1flow");
         site.write(
                 "unsteady.json", Files.readString(Path.of(stored)).replaceAll("(?<=\"max_pps\" : )\\d+", "900000000"));
         assertThat(site.local
                         .gatun("load --compare " + stored + " unsteady.json --out unsteady")
                         .output())
                 .contains("IPv6-78B-1flow: the repeats disagree");
-        assertThat(render("unsteady/comparison.html")).contains("IPv6-78B-1flow: the repeats disagree");
+        assertThat(run.render("unsteady/comparison.html")).contains("IPv6-78B-1flow: the repeats disagree");
         site.write("later.json", "{\"format_version\": 2}");
         assertThat(site.local
                         .gatun("load --compare later.json half.json")

@@ -1,5 +1,6 @@
 package dev.gatun.acceptance;
 
+import static dev.gatun.acceptance.harness.Patience.await;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -66,7 +67,10 @@ class SafeChangeTest {
         line.bob().run("ip link set eth0 down");
 
         gatun.process().awaitText("b: link down");
-        assertThat(gatun.ask("events limit 1")).matches("\\d{4}-\\S+Z link b: link down\n");
+        assertThat(gatun.ask("events")).containsPattern("(?m)^\\d{4}-\\S+Z link b: link down$");
+        assertThat(gatun.ask("events limit 1")).hasLineCount(1);
+        // The gateways' events may still be coming.
+        await("the newest event", () -> gatun.ask("events").endsWith(gatun.ask("events limit 1")));
         gatun.stop();
     }
 
