@@ -1,6 +1,5 @@
 package dev.gatun.neighbour;
 
-
 import dev.gatun.event.Event;
 import dev.gatun.event.Events;
 import dev.gatun.graph.Punt;
