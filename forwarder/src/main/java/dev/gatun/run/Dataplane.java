@@ -333,6 +333,7 @@ final class Dataplane implements Node.Gauges, Owner, AutoCloseable {
     /** The ports stay open under a worker that is stuck in one of them. */
     @Override
     public void close() {
+        links.close();
         detach();
         if (crew.stop()) {
             if (!crew.hasFailed()) {

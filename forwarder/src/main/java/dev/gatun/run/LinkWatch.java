@@ -20,7 +20,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -28,11 +27,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Follows the ports' links. It needs nothing that a commit under way may have half changed. Control thread only. */
 final class LinkWatch {
-    private static final long SHORTEST_PAUSE_NS = TimeUnit.MILLISECONDS.toNanos(4);
-
-    /** Some drivers ask their firmware, so the pause grows until asking takes no more than this share of the time. */
-    private static final int PAUSE_PER_COST = 50;
-
     private final Node node;
     private final Consumer<LivePort> reopener;
     private final Tables tables;
@@ -48,7 +42,8 @@ final class LinkWatch {
     private volatile List<String> outages = List.of();
     private Tables.@Nullable Versions toldAddresses;
     private long nextLookNs = System.nanoTime();
-    private long leastCostNs;
+    private final LookPace pace = new LookPace();
+    private final KernelCarriers kernelCarriers = new KernelCarriers();
 
     /** A passing port is that of a container which a runtime has added. */
     private record Watched(LivePort port, Device device, PortSpec spec, boolean passing) {}
@@ -74,6 +69,10 @@ final class LinkWatch {
                             tables.state.containers.isPassing(name));
                 })
                 .toList();
+        kernelCarriers.watch(watched.stream()
+                .filter(each -> !each.passing && each.spec.kind().isKernelInterface())
+                .map(each -> each.spec.target())
+                .toList());
         toldAddresses = null;
         senders.keySet().retainAll(watched.stream().map(Watched::device).collect(Collectors.toSet()));
     }
@@ -83,9 +82,7 @@ final class LinkWatch {
         long startNs = System.nanoTime();
         if (startNs - nextLookNs >= 0) {
             followCarriers(false, true);
-            // A look that has lost its core says nothing of the next one.
-            leastCostNs = Math.min(System.nanoTime() - startNs, 2 * leastCostNs + 1000);
-            nextLookNs = startNs + Math.max(SHORTEST_PAUSE_NS, PAUSE_PER_COST * leastCostNs);
+            nextLookNs = startNs + pace.pauseAfter(System.nanoTime() - startNs);
         }
     }
 
@@ -95,7 +92,7 @@ final class LinkWatch {
             if (ofContainers || !each.passing) {
                 Device device = each.device;
                 boolean before = device.isRunning();
-                tables.router.setCarrier(device, each.port.followLink());
+                tables.router.setCarrier(device, each.port.followLink() && !kernelCarriers.isLost(each.spec));
                 if (tells) {
                     each.port.takeNews().forEach(news -> tables.events.add(Event.Kind.LINK, device.name + ": " + news));
                 }
@@ -190,6 +187,10 @@ final class LinkWatch {
                 .filter(ports -> !ports.getValue().isEmpty())
                 .map(ports -> ports.getKey() + String.join(", ", ports.getValue()))
                 .reduce((first, second) -> first + "; " + second);
+    }
+
+    void close() {
+        kernelCarriers.watch(List.of());
     }
 
     /** The kernel may have given a twin another address. */
