@@ -171,11 +171,16 @@ public final class Node {
             }
             total += count;
         }
+        followBonds(steadyNs);
+        // Only now, so that no answer that has come is taken for a missing one.
+        return total + tables.liveness.poll();
+    }
+
+    /** Lets each bond choose its members by their links. A bond carries nothing before the first call. */
+    public void followBonds(long steadyNs) {
         if (tables.bonds.poll(steadyNs)) {
             tables.liveness.recheck();
         }
-        // Only now, so that no answer that has come is taken for a missing one.
-        return total + tables.liveness.poll();
     }
 
     /** A clock that is set by hand jumps, and no packet waits meanwhile. */

@@ -103,6 +103,8 @@ final class Dataplane implements Node.Gauges, Owner, AutoCloseable {
             links = new LinkWatch(node, console.changes, this::reopen);
             links.watch(ports.all());
             followLinks();
+            // In a take-over, the workers forward for a while before the control thread's first turn.
+            node.followBonds(System.nanoTime());
             if (state.isKernelAttached()) {
                 kernel = new KernelAttachment(node, port -> ports.maxMtu(port, state), twins);
                 node.attach(kernel);

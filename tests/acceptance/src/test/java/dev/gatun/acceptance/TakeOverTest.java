@@ -194,6 +194,27 @@ class TakeOverTest {
     }
 
     @Test
+    void aBondIsUpForTheFirstPacketsOfTheNewProcess() throws Exception {
+        Line line = Line.on(site);
+        Gatun old = line.router().forward("router", Line.aliceSide("af_packet") + """
+                port add b af_packet b
+                ip link add bond0 type bond mode active-backup
+                ip link set b master bond0
+                ip link set b up
+                ip link set bond0 up
+                ip addr add 2001:db8:b::1/64 dev bond0
+                """);
+        line.alice().pingOnce(Line.BOB);
+        Child pings = line.alice().shell("exec ping -q -i 0.002 -w 280 " + Line.BOB);
+
+        Gatun next = takeOver(line.router(), old);
+
+        pings.close();
+        line.alice().echo(Line.BOB, 10);
+        assertThat(next.stop().number("drops/link-down")).isZero();
+    }
+
+    @Test
     void aTapKeepsItsAddressesAndItsRoutes() throws Exception {
         Line line = Line.on(site);
         Gatun old = line.router()
