@@ -11,7 +11,7 @@ fuzz:
 MINUTES ?= 30
 soak:
 	@scripts/install-packages build
-	@$(WITH_JDK) $(MVN) --quiet package -DskipTests -Ptest-libraries -pl perf,tests/node -am
+	@$(WITH_JDK) $(MVN) --quiet package -DskipTests -Ptest-libraries -pl perf,tests/node,tests/acceptance -am
 	@tests/soak $(MINUTES)
 
 # A short mode. For one of jcstress's own, say MODE="-m default". ONLY is a regular expression for the tests' names.

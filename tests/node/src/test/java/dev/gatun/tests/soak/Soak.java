@@ -49,9 +49,9 @@ public final class Soak implements AutoCloseable {
         hardships = new Hardships(node, disk, () -> goesOn);
     }
 
-    /** Takes the minutes, a folder, and a small disk. */
+    /** Takes the seconds, a folder, and a small disk. */
     public static void main(String[] arguments) throws Exception {
-        Duration length = Duration.ofMinutes(Long.parseLong(arguments[0]));
+        Duration length = Duration.ofSeconds(Long.parseLong(arguments[0]));
         Path disk = Path.of(arguments[2]);
         assertThat(Files.getFileStore(disk).getTotalSpace())
                 .as("the disk to fill")
