@@ -19,6 +19,7 @@ clean-debian: package
 
 # The Debian package as a service, on emulated NICs. SUITE=bookworm takes Debian 12.
 pci: guest-tools
+	@tests/guest/run drivers
 	@tests/guest/run pci bond software-ports
 
 l3vpn: guest-tools
