@@ -157,14 +157,15 @@ public final class Dpdk {
      */
     public Port nic(String specification) {
         String address = specification.split(",", 2)[0];
-        if (findPortOfDevice(address).isEmpty()) {
+        return findPortOfDevice(address).orElseGet(() -> {
             log.clear();
             eal.call("rte_dev_probe", specification);
-        }
-        return findPortOfDevice(address)
-                .orElseThrow(() -> new NativeException("DPDK cannot drive " + address
-                        + log.firstComplaint().map(cause -> " (" + cause + ")").orElse("")
-                        + "; gatun doctor CONFIG says what it lacks"));
+            // Read now, because asking the other ports for their devices clears the log.
+            String cause = log.firstComplaint().map(line -> " (" + line + ")").orElse("");
+            return findPortOfDevice(address)
+                    .orElseThrow(() -> new NativeException(
+                            "DPDK cannot drive " + specification + cause + "; gatun doctor CONFIG says what it lacks"));
+        });
     }
 
     /** Most drivers name a port as its device. mlx4, mana and a bonded mlx5 do not; their first port is taken. */

@@ -142,7 +142,16 @@ class DriversTest {
         assertThat(probes).containsExactly(ADDRESS + ",port=1");
 
         nic.on("rte_dev_probe", call -> EINVAL);
-        assertThatThrownBy(() -> DPDK.nic("0000:03:00.1,port=1")).hasMessageContaining("cannot drive 0000:03:00.1;");
+        assertThatThrownBy(() -> DPDK.nic("0000:03:00.1,port=1"))
+                .hasMessageContaining("cannot drive 0000:03:00.1,port=1;");
+    }
+
+    @Test
+    void shouldNameWhyAProbeFailedWhileOtherPortsAreOpen() {
+        open("net_virtio");
+
+        assertThatThrownBy(() -> DPDK.nic("ffff:ff:1f.7,speed=7"))
+                .hasMessageMatching("DPDK cannot drive ffff:ff:1f.7,speed=7 \\(.*ffff:ff:1f.7.*\\); gatun doctor .*");
     }
 
     /** mlx4_mtu_set and mana_mtu_set would change the kernel's interface. */
