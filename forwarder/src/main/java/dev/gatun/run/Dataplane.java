@@ -73,9 +73,10 @@ final class Dataplane implements Node.Gauges, Owner, AutoCloseable {
         if (state.isKernelAttached()) {
             KernelAttachment.check(state, twins);
         }
-        CompletableFuture<Void> strings =
-                CompletableFuture.runAsync(() -> Stream.of(Packet.class, Worker.class, Pool.class, RingBuffer.class)
-                        .forEach(StringConstants::internBeside));
+        CompletableFuture<Void> strings = CompletableFuture.runAsync(() -> {
+            Stream.of(Packet.class, Worker.class, Pool.class, RingBuffer.class).forEach(StringConstants::internBeside);
+            StringConstants.internOfTheJdk();
+        });
         platform = new Platform(
                 Demand.pools(plans, crew.cores.size()), inheritance == null ? null : inheritance.addressing());
         ports = new LivePorts(platform, Demand.largestMtu(plans), crew.cores.size(), crew::awaitBursts);

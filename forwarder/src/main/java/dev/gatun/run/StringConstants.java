@@ -1,15 +1,22 @@
 package dev.gatun.run;
 
+import static java.util.Map.entry;
+
 import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.lang.classfile.ClassFile;
 import java.lang.classfile.constantpool.PoolEntry;
 import java.lang.classfile.constantpool.StringEntry;
+import java.net.URI;
 import java.net.URISyntaxException;
+import java.nio.file.DirectoryStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipFile;
 
@@ -21,7 +28,39 @@ final class StringConstants {
     /** The JVM's own table is weak. */
     private static final List<String> KEPT = Collections.synchronizedList(new ArrayList<>());
 
+    /** The JDK's classes that workers call into, directly or not: a folder of java.base, and a glob for its files. */
+    private static final Map<String, String> OF_THE_JDK = Map.ofEntries(
+            entry("java/lang", "{Byte,Class,Double,Enum,Integer,Long,Math,Short,System,Thread}.class"),
+            entry("java/lang/foreign", "*.class"),
+            entry(
+                    "java/lang/invoke",
+                    "{*VarHandle,VarHandleGuards,VarHandleSegment*,*MethodHandle,MethodHandleImpl,Invokers}.class"),
+            entry("java/security", "MessageDigest*.class"),
+            entry("java/util", "{Arrays,Objects}.class"),
+            entry("java/util/concurrent/atomic", "Atomic{Integer,Long,Reference}{,Array}.class"),
+            entry("java/util/concurrent/locks", "LockSupport.class"),
+            entry("jdk/internal/foreign", "*.class"),
+            entry("jdk/internal/foreign/abi", "{CapturableState,SharedUtils}.class"),
+            entry("jdk/internal/foreign/layout", "*.class"),
+            entry("jdk/internal/misc", "{ScopedMemoryAccess,Unsafe}.class"),
+            entry("jdk/internal/util", "{ArraysSupport,Preconditions}.class"),
+            entry("sun/security/provider", "{DigestBase,SHA,SHA2*}.class"));
+
     private StringConstants() {}
+
+    /** The warm-up mostly heats these first, but on a busy machine a worker may be the first. */
+    static void internOfTheJdk() {
+        OF_THE_JDK.forEach((folder, glob) -> {
+            try (DirectoryStream<Path> files =
+                    Files.newDirectoryStream(Path.of(URI.create("jrt:/java.base/" + folder)), glob)) {
+                for (Path file : files) {
+                    intern(Files.readAllBytes(file));
+                }
+            } catch (IOException failure) {
+                throw new UncheckedIOException(failure);
+            }
+        });
+    }
 
     /** Makes those of every class in the same jar as this one. */
     static void internBeside(Class<?> member) {
