@@ -68,7 +68,7 @@ class TopologyTest {
             """;
 
     @AutoClose
-    private final Site site = new Site();
+    private final Site site = Site.withQuickStarts();
 
     @Test
     void bothProtocolsGiveTheLinksWithTheirCosts() throws Exception {
