@@ -162,7 +162,9 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.5.4</version>
           <configuration>
-            <argLine>--enable-native-access=ALL-UNNAMED</argLine>
+            <!-- A unit test ends before the optimising compiler has paid for itself, so the second core runs tests instead. -->
+            <argLine>--enable-native-access=ALL-UNNAMED -XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
+            <forkCount>2</forkCount>
             <systemPropertyVariables>
               <gatun.root>${maven.multiModuleProjectDirectory}</gatun.root>
             </systemPropertyVariables>
