@@ -162,9 +162,7 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.5.4</version>
           <configuration>
-            <!-- A unit test ends before the optimising compiler has paid for itself, so the second core runs tests instead. -->
-            <argLine>--enable-native-access=ALL-UNNAMED -XX:TieredStopAtLevel=1 -XX:+UseSerialGC</argLine>
-            <forkCount>2</forkCount>
+            <argLine>--enable-native-access=ALL-UNNAMED</argLine>
             <systemPropertyVariables>
               <gatun.root>${maven.multiModuleProjectDirectory}</gatun.root>
             </systemPropertyVariables>
