@@ -2,7 +2,6 @@ package dev.gatun.run;
 
 import static java.util.Objects.requireNonNull;
 
-import com.lmax.disruptor.RingBuffer;
 import dev.gatun.cabled.ChainRehearsal;
 import dev.gatun.change.Owner;
 import dev.gatun.commit.Control;
@@ -15,7 +14,6 @@ import dev.gatun.event.Event;
 import dev.gatun.libc.NativeException;
 import dev.gatun.node.Node;
 import dev.gatun.node.Platform;
-import dev.gatun.packet.Packet;
 import dev.gatun.packet.Verdict;
 import dev.gatun.show.Console;
 import dev.gatun.state.PortSpec;
@@ -28,13 +26,11 @@ import dev.gatun.warmup.SlowPathWarmUp;
 import dev.gatun.warmup.SpreadWarmUp;
 import dev.gatun.warmup.WarmUp;
 import dev.gatun.worker.Clock;
-import dev.gatun.worker.Worker;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The open ports and the worker threads of a running node. */
@@ -73,10 +69,7 @@ final class Dataplane implements Node.Gauges, Owner, AutoCloseable {
         if (state.isKernelAttached()) {
             KernelAttachment.check(state, twins);
         }
-        CompletableFuture<Void> strings = CompletableFuture.runAsync(() -> {
-            Stream.of(Packet.class, Worker.class, Pool.class, RingBuffer.class).forEach(StringConstants::internBeside);
-            StringConstants.internOfTheJdk();
-        });
+        CompletableFuture<Void> strings = CompletableFuture.runAsync(StringConstants::internForWorkers);
         platform = new Platform(
                 Demand.pools(plans, crew.cores.size()), inheritance == null ? null : inheritance.addressing());
         ports = new LivePorts(platform, Demand.largestMtu(plans), crew.cores.size(), crew::awaitBursts);

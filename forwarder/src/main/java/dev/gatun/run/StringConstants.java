@@ -2,6 +2,10 @@ package dev.gatun.run;
 
 import static java.util.Map.entry;
 
+import com.lmax.disruptor.RingBuffer;
+import dev.gatun.dpdk.Pool;
+import dev.gatun.packet.Packet;
+import dev.gatun.worker.Worker;
 import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -17,6 +21,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import java.util.zip.ZipEntry;
 import java.util.zip.ZipFile;
 
@@ -48,6 +53,11 @@ final class StringConstants {
 
     private StringConstants() {}
 
+    static void internForWorkers() {
+        Stream.of(Packet.class, Worker.class, Pool.class, RingBuffer.class).forEach(StringConstants::internBeside);
+        internOfTheJdk();
+    }
+
     /** The warm-up mostly heats these first, but on a busy machine a worker may be the first. */
     static void internOfTheJdk() {
         OF_THE_JDK.forEach((folder, glob) -> {
@@ -63,7 +73,7 @@ final class StringConstants {
     }
 
     /** Makes those of every class in the same jar as this one. */
-    static void internBeside(Class<?> member) {
+    private static void internBeside(Class<?> member) {
         try (ZipFile jar = new ZipFile(new File(
                 member.getProtectionDomain().getCodeSource().getLocation().toURI()))) {
             for (ZipEntry entry : Collections.list(jar.entries())) {

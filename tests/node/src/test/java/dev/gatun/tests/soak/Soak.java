@@ -3,6 +3,7 @@ package dev.gatun.tests.soak;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.gatun.packet.Verdict;
+import dev.gatun.run.RunningJvm;
 import dev.gatun.show.Snapshot;
 import dev.gatun.tests.harness.TestNode;
 import dev.gatun.warmup.WarmUp;
@@ -56,6 +57,7 @@ public final class Soak implements AutoCloseable {
         assertThat(Files.getFileStore(disk).getTotalSpace())
                 .as("the disk to fill")
                 .isLessThanOrEqualTo(MAX_DISK_BYTES);
+        RunningJvm.imitate();
         WarmUp.run(TestNode.PLATFORM, Duration.ofSeconds(1));
         MemoryLog memory = new MemoryLog();
         long atStart = -1;
