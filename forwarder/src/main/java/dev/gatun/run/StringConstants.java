@@ -10,8 +10,13 @@ import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.lang.classfile.ClassFile;
+import java.lang.classfile.ClassModel;
 import java.lang.classfile.constantpool.PoolEntry;
 import java.lang.classfile.constantpool.StringEntry;
+import java.lang.invoke.MethodType;
+import java.lang.reflect.AccessFlag;
+import java.lang.reflect.Method;
+import java.lang.reflect.Modifier;
 import java.net.URI;
 import java.net.URISyntaxException;
 import java.nio.file.DirectoryStream;
@@ -89,10 +94,33 @@ final class StringConstants {
     }
 
     private static void intern(byte[] classFile) {
-        for (PoolEntry constant : ClassFile.of().parse(classFile).constantPool()) {
+        ClassModel type = ClassFile.of().parse(classFile);
+        for (PoolEntry constant : type.constantPool()) {
             if (constant instanceof StringEntry string) {
                 KEPT.add(string.stringValue().intern());
             }
+        }
+        if (type.flags().has(AccessFlag.ABSTRACT)) {
+            internAddedByHotSpot(type.thisClass().asInternalName());
+        }
+    }
+
+    /**
+     * For each method that a class or interface leaves abstract, HotSpot may add one that throws. Its message is a constant
+     * of the class too, though not of its file (defaultMethods.cpp).
+     */
+    private static void internAddedByHotSpot(String name) {
+        try {
+            Class<?> type = Class.forName(name.replace('/', '.'), false, StringConstants.class.getClassLoader());
+            for (Method method : type.getMethods()) {
+                if (Modifier.isAbstract(method.getModifiers())) {
+                    String signature = MethodType.methodType(method.getReturnType(), method.getParameterTypes())
+                            .descriptorString();
+                    KEPT.add(("Method " + name + "." + method.getName() + signature + " is abstract").intern());
+                }
+            }
+        } catch (ClassNotFoundException impossible) {
+            throw new IllegalStateException(impossible);
         }
     }
 }

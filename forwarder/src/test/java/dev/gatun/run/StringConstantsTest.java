@@ -40,9 +40,22 @@ class StringConstantsTest {
             }
         }
 
-        // A string that the JVM lacks would itself become the JVM's.
-        assertThat(copies)
-                .isNotEmpty()
-                .allSatisfy(copy -> assertThat(copy.intern()).isNotSameAs(copy));
+        assertThat(copies).isNotEmpty().allSatisfy(StringConstantsTest::assertMade);
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "jdk/internal/foreign/AbstractMemorySegmentImpl.address()J",
+                "jdk/internal/foreign/AbstractMemorySegmentImpl.heapBase()Ljava/util/Optional;",
+                "java/lang/foreign/AddressLayout.scale(JJ)J"
+            })
+    void aWorkerFindsTheStringsThatHotSpotAddsMade(String method) {
+        assertMade("Method " + method + " is abstract");
+    }
+
+    /** A string that the JVM lacks would itself become the JVM's. */
+    private static void assertMade(String copy) {
+        assertThat(copy.intern()).isNotSameAs(copy);
     }
 }
