@@ -1,16 +1,14 @@
 package dev.gatun.doctor;
 
-import static java.nio.charset.StandardCharsets.ISO_8859_1;
-
 import dev.gatun.libc.Affinity;
 import dev.gatun.libc.Capability;
 import dev.gatun.libc.CoreList;
+import dev.gatun.libc.KernelFiles;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.function.Predicate;
-import java.util.stream.Stream;
 
 /** A machine as this process sees it in /sys, /proc and /dev. What is absent or unreadable is empty. */
 record Machine(Path root, List<Integer> allowedCores, Predicate<Capability> holds) {
@@ -19,16 +17,11 @@ record Machine(Path root, List<Integer> allowedCores, Predicate<Capability> hold
     }
 
     String read(String file) {
-        try {
-            return Files.readString(at(file), ISO_8859_1).strip();
-        } catch (IOException absent) {
-            return "";
-        }
+        return KernelFiles.read(at(file));
     }
 
     long number(String file, long otherwise) {
-        String text = read(file);
-        return text.matches("-?\\d{1,18}") ? Long.parseLong(text) : otherwise;
+        return KernelFiles.number(at(file), otherwise);
     }
 
     List<Integer> cores(String file) {
@@ -36,22 +29,13 @@ record Machine(Path root, List<Integer> allowedCores, Predicate<Capability> hold
     }
 
     List<String> list(String folder) {
-        try (Stream<Path> entries = Files.list(at(folder))) {
-            return entries.map(entry -> String.valueOf(entry.getFileName()))
-                    .sorted()
-                    .toList();
-        } catch (IOException absent) {
-            return List.of();
-        }
+        return KernelFiles.list(at(folder)).stream()
+                .map(entry -> String.valueOf(entry.getFileName()))
+                .toList();
     }
 
-    /** The last name in a symbolic link's target. */
     String link(String file) {
-        try {
-            return String.valueOf(Files.readSymbolicLink(at(file)).getFileName());
-        } catch (IOException absent) {
-            return "";
-        }
+        return KernelFiles.linkedName(at(file));
     }
 
     String owner(String file) {

@@ -5,11 +5,10 @@ import static java.util.Objects.requireNonNull;
 import dev.gatun.dpdk.BufferRegion;
 import dev.gatun.dpdk.Dpdk;
 import dev.gatun.dpdk.Pool;
+import dev.gatun.libc.KernelFiles;
 import dev.gatun.libc.Library;
 import dev.gatun.packet.PacketMemory;
 import dev.gatun.state.Link;
-import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -73,13 +72,8 @@ public final class Platform {
         if (plan.pciAddress == null) {
             return Dpdk.ANY_SOCKET;
         }
-        try {
-            return Integer.parseInt(Files.readString(
-                            Path.of("/sys/bus/pci/devices", plan.pciAddress.split(",", 2)[0], "numa_node"))
-                    .strip());
-        } catch (IOException kernelWithoutNuma) {
-            return Dpdk.ANY_SOCKET;
-        }
+        Path node = Path.of("/sys/bus/pci/devices", plan.pciAddress.split(",", 2)[0], "numa_node");
+        return (int) KernelFiles.number(node, Dpdk.ANY_SOCKET);
     }
 
     /** The size of buffer in which any packet of that MTU can be wrapped. Its headroom counts too. */

@@ -1,5 +1,9 @@
 package dev.gatun.run;
 
+import static dev.gatun.libc.KernelFiles.linkedName;
+import static dev.gatun.libc.KernelFiles.list;
+import static dev.gatun.libc.KernelFiles.number;
+import static dev.gatun.libc.KernelFiles.read;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 
 import dev.gatun.state.PortSpec;
@@ -46,13 +50,9 @@ public record HostInterface(Path root, Path folder, String driver, long mac, int
                 .filter(folder -> !read(folder.resolve("phys_port_name")).matches("(c\\d+)?pf\\d.*"))
                 .filter(folder -> isChosen(port, "port=", folder.resolve("dev_port")))
                 .filter(folder -> isChosen(port, "mac=", folder.resolve("address")))
-                .min(Comparator.comparingLong(folder -> number(read(folder.resolve("dev_port")), 10)))
-                .map(folder -> new HostInterface(
-                        root,
-                        folder,
-                        driver,
-                        number(read(folder.resolve("address")).replace(":", ""), 16),
-                        (int) number(read(folder.resolve("mtu")), 10)));
+                .min(Comparator.comparingLong(folder -> number(folder.resolve("dev_port"), 0)))
+                .map(folder -> new HostInterface(root, folder, driver, macIn(folder.resolve("address")), (int)
+                        number(folder.resolve("mtu"), 0)));
     }
 
     private static boolean isChosen(PortSpec port, String argument, Path file) {
@@ -134,35 +134,9 @@ public record HostInterface(Path root, Path folder, String driver, long mac, int
         return Files.isSymbolicLink(folder) ? linkedName(folder) : String.valueOf(folder.getFileName());
     }
 
-    private static long number(String text, int radix) {
-        try {
-            return Long.parseLong(text, radix);
-        } catch (NumberFormatException absent) {
-            return 0;
-        }
-    }
-
-    private static String read(Path file) {
-        try {
-            return Files.readString(file, ISO_8859_1).strip();
-        } catch (IOException absent) {
-            return "";
-        }
-    }
-
-    private static String linkedName(Path link) {
-        try {
-            return String.valueOf(Files.readSymbolicLink(link).getFileName());
-        } catch (IOException absent) {
-            return "";
-        }
-    }
-
-    private static List<Path> list(Path folder) {
-        try (Stream<Path> entries = Files.list(folder)) {
-            return entries.sorted().toList();
-        } catch (IOException absent) {
-            return List.of();
-        }
+    /** 0 where it is not an Ethernet address, as on InfiniBand. */
+    private static long macIn(Path file) {
+        String digits = read(file).replace(":", "");
+        return digits.matches("\\p{XDigit}{12}") ? Long.parseLong(digits, 16) : 0;
     }
 }

@@ -1,7 +1,5 @@
 package dev.gatun.libc;
 
-import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.regex.Pattern;
@@ -27,10 +25,6 @@ public final class CoreList {
 
     /** The cores of {@code isolcpus}. No process starts with them, but a thread may ask for them. */
     public static List<Integer> isolated() {
-        try {
-            return parse(Files.readString(Path.of(ISOLATED)));
-        } catch (IOException noSysfs) {
-            return List.of();
-        }
+        return parse(KernelFiles.read(Path.of(ISOLATED)));
     }
 }
