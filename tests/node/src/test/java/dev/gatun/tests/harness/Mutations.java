@@ -1,10 +1,14 @@
 package dev.gatun.tests.harness;
 
+import dev.gatun.packet.Ethernet;
+import dev.gatun.packet.Ipv4;
+import dev.gatun.packet.Protocol;
 import dev.gatun.warmup.WarmUpTraffic;
 import java.nio.ByteBuffer;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Random;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Frames that reach every behaviour, and seeded damage to them. */
@@ -33,7 +37,29 @@ public final class Mutations {
     /** The identifications of fragments and of the node's own IPv4 packets come from one counter for the process. */
     public static List<String> comparable(List<TestNode.Sent> frames) {
         return frames.stream()
-                .map(sent -> sent.summary().matches(".* proto (1|44)") ? sent.summary() : sent.toString())
+                .map(sent -> sent.summary().endsWith(" proto " + Protocol.FRAGMENT)
+                        ? sent.summary()
+                        : TestNode.Sent.of(sent.port(), withoutIcmpIdentifications(sent.frame()))
+                                .toString())
                 .toList();
+    }
+
+    /** At any depth, because the node's own message may leave through a tunnel. A wrong checksum is left to show. */
+    private static byte[] withoutIcmpIdentifications(byte[] frame) {
+        ByteBuffer bytes = ByteBuffer.wrap(frame);
+        for (int at = Ethernet.BYTES; at + Ipv4.BYTES <= frame.length; at++) {
+            if (frame[at] == 0x45 && frame[at + Ipv4.PROTOCOL] == Protocol.ICMP && hasRightChecksum(bytes, at)) {
+                bytes.putChar(at + 4, '\0').putChar(at + Ipv4.CHECKSUM, '\0');
+            }
+        }
+        return frame;
+    }
+
+    /** For an IPv4 header without options. */
+    public static boolean hasRightChecksum(ByteBuffer frame, int header) {
+        int sum = IntStream.range(0, Ipv4.BYTES / 2)
+                .map(word -> frame.getChar(header + 2 * word))
+                .sum();
+        return sum % 0xffff == 0;
     }
 }

@@ -11,6 +11,7 @@ import dev.gatun.replay.Capture;
 import dev.gatun.replay.Replay;
 import dev.gatun.show.Snapshot;
 import dev.gatun.state.State;
+import dev.gatun.tests.harness.Mutations;
 import dev.gatun.tests.harness.TestNode;
 import dev.gatun.tests.harness.Vector;
 import java.io.IOException;
@@ -22,7 +23,6 @@ import java.util.HexFormat;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.DynamicTest;
 import org.junit.jupiter.api.TestFactory;
@@ -67,12 +67,7 @@ class VectorTest {
         if (frame.getChar(ip - 2) == Ethernet.IPV4
                 && frame.get(ip + Ipv4.PROTOCOL) == Protocol.ICMP
                 && own.contains(Address.ofIpv4(frame.getInt(ip + Ipv4.SOURCE)))) {
-            int header = ip;
-            assertThat(IntStream.range(0, 10)
-                                    .map(word -> frame.getChar(header + 2 * word))
-                                    .sum()
-                            % 0xffff)
-                    .isZero();
+            assertThat(Mutations.hasRightChecksum(frame, ip)).isTrue();
             frame.putChar(ip + 4, '\0').putChar(ip + Ipv4.CHECKSUM, '\0');
         }
         return port + " " + HexFormat.of().formatHex(frame.array());
