@@ -5,19 +5,18 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.gatun.acceptance.harness.Gatun;
 import dev.gatun.acceptance.harness.Host;
 import dev.gatun.acceptance.harness.Site;
+import dev.gatun.tests.soak.Growth;
+import dev.gatun.tests.soak.Growth.Gauge;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
-import java.util.StringJoiner;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /** What each generation of the forwarder holds, and what those before it have left behind. */
 final class Footprints {
-    /** The last third of the generations may lie this far above the first third. */
-    private static final List<Gauge> GAUGES = List.of(
+    private final Growth growth = new Growth(
             new Gauge("heap", " MB", 1),
             new Gauge("resident", " MB", 64),
             new Gauge("descriptors", "", 2),
@@ -26,9 +25,6 @@ final class Footprints {
 
     private final Site site;
     private final Host router;
-    private final List<double[]> samples = new ArrayList<>();
-
-    private record Gauge(String name, String unit, double slack) {}
 
     Footprints(Site site, Host router) {
         this.site = site;
@@ -45,20 +41,13 @@ final class Footprints {
                     .as("the sockets that listen on %s", port)
                     .containsPattern("promiscuity [01] ");
         }
-        double[] sample = {
-            liveHeapBytes(pid) / 1e6,
-            gatun.residentBytes() / 1e6,
-            (double) descriptors(gatun),
-            (double) count(Path.of("/proc", pid, "task"), _ -> true),
-            // Each command of the soak's own leaves its two outputs there.
-            (double) count(site.file("."), name -> !name.matches("(out|err)\\d+|arrivals.*"))
-        };
-        samples.add(sample);
-        StringJoiner text = new StringJoiner(", ");
-        for (int i = 0; i < sample.length; i++) {
-            text.add("%s %.0f%s".formatted(GAUGES.get(i).name, sample[i], GAUGES.get(i).unit));
-        }
-        return text.toString();
+        return growth.add(
+                liveHeapBytes(pid) / 1e6,
+                gatun.residentBytes() / 1e6,
+                (double) descriptors(gatun),
+                (double) count(Path.of("/proc", pid, "task"), _ -> true),
+                // Each command of the soak's own leaves its two outputs there.
+                (double) count(site.file("."), name -> !name.matches("(out|err)\\d+|arrivals.*")));
     }
 
     private long liveHeapBytes(String pid) throws Exception {
@@ -80,24 +69,7 @@ final class Footprints {
         }
     }
 
-    /** Returns what it has compared. */
     String checkFlat() {
-        int third = samples.size() / 3;
-        if (third < 2) {
-            return "too few generations to judge whether anything accumulates";
-        }
-        StringBuilder verdict = new StringBuilder("nothing accumulates; medians of the first and last third:");
-        for (int i = 0; i < GAUGES.size(); i++) {
-            Gauge gauge = GAUGES.get(i);
-            double first = median(samples.subList(0, third), i);
-            double last = median(samples.subList(samples.size() - third, samples.size()), i);
-            assertThat(last).as(gauge.name).isLessThanOrEqualTo(first + gauge.slack);
-            verdict.append("%n  %s %.1f, %.1f%s".formatted(gauge.name, first, last, gauge.unit));
-        }
-        return verdict.toString();
-    }
-
-    private static double median(List<double[]> part, int gauge) {
-        return part.stream().mapToDouble(sample -> sample[gauge]).sorted().toArray()[part.size() / 2];
+        return growth.checkFlatSince(Growth.Third.FIRST, 6);
     }
 }
