@@ -32,7 +32,7 @@ class ApiTest {
             """;
     private static final String TLS = " --api-cert server.pem --api-key server.key --api-client-ca ca.pem";
 
-    private final Site site = Site.withQuickStarts();
+    private final Site site = new Site().withQuickStarts();
 
     @AfterEach
     void cleanUp() throws IOException {

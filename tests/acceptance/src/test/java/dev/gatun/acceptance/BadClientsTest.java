@@ -24,7 +24,7 @@ import org.junit.jupiter.api.Timeout;
 /** Whatever one client of the control socket does, the others are served. */
 class BadClientsTest {
     @AutoClose
-    private final Site site = Site.withQuickStarts();
+    private final Site site = new Site().withQuickStarts();
 
     private static SocketChannel connect(Gatun gatun) throws IOException {
         return SocketChannel.open(UnixDomainSocketAddress.of(gatun.socket()));

@@ -12,7 +12,7 @@ import org.junit.jupiter.api.Test;
 /** What Gatun reads of a kernel interface's link, in a namespace of its own. */
 class CarrierTest {
     @AutoClose
-    private final Site site = new Site();
+    private final Site site = new Site().withQuickStarts();
 
     @Test
     void aLostCarrierIsKnownAtOnceAndADormantInterfaceIsDown() throws Exception {

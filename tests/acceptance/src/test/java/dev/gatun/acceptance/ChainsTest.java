@@ -63,6 +63,7 @@ class ChainsTest {
 
     @Test
     void aVrfsChainHoldsThroughARollbackAReloadAndATakeOver() throws Exception {
+        site.withQuickStarts();
         Line line = Line.on(site);
         Gatun gatun = line.forward("""
                 ip link add red up type vrf table 10
@@ -94,6 +95,7 @@ class ChainsTest {
 
     @Test
     void importsAreReadByTheClientAndOutliveTheirFiles() throws Exception {
+        site.withQuickStarts();
         Line line = Line.on(site);
         Gatun gatun = line.forward("");
         // Only the client's locale is sure to have this name.

@@ -26,7 +26,7 @@ class CniTest {
             """;
 
     @AutoClose
-    private final Site site = Site.withQuickStarts();
+    private final Site site = new Site().withQuickStarts();
 
     private String network(String more) {
         return """

@@ -17,7 +17,7 @@ import org.junit.jupiter.api.Test;
 
 class CtlTest {
     @AutoClose
-    private final Site site = Site.withQuickStarts();
+    private final Site site = new Site().withQuickStarts();
 
     private static final String MORE = """
             ip -6 route add fc00::e encap seg6local action End dev in

@@ -26,7 +26,7 @@ class EclatScriptsTest {
     private static final String PING = "ping -c 1 -W 0.3 " + Line.BOB;
 
     @AutoClose
-    private final Site site = Site.withQuickStarts();
+    private final Site site = new Site().withQuickStarts();
 
     @Test
     void aScriptHoldsThroughARollbackATakeOverAndASave() throws Exception {

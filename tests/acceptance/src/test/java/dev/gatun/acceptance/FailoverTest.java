@@ -21,7 +21,7 @@ class FailoverTest {
     private static final String HEAD_OPTIONS = "--metrics 9100";
 
     @AutoClose
-    private final Site site = new Site();
+    private final Site site = new Site().withQuickStarts();
 
     private Host alice;
     private Host wire;

@@ -82,7 +82,7 @@ class FrrTest {
             """;
 
     @AutoClose
-    private final Site site = Site.withQuickStarts();
+    private final Site site = new Site().withQuickStarts();
 
     /** The far addresses are those of the host behind the other router. */
     private record Router(Gatun gatun, Frr frr, List<String> farAddresses) {

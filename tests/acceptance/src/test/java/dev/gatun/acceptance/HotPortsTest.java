@@ -48,6 +48,7 @@ class HotPortsTest {
 
     @Test
     void aReloadAddsRemovesAndKeepsPortsInWhateverOrder() throws Exception {
+        site.withQuickStarts();
         Line line = Line.on(site);
         line.router().cable("c", site.host(), "eth0");
         Gatun gatun = line.router().forward("router", "port add c af_packet c\n" + Line.aliceSide("af_packet"));
@@ -68,6 +69,7 @@ class HotPortsTest {
 
     @Test
     void aBatchWithAPortThatCannotOpenLeavesNoneOpen() throws Exception {
+        site.withQuickStarts();
         Line line = Line.on(site);
         line.router().run("for i in $(seq 32); do echo link add x$i up type veth peer name y$i; done | ip -batch -");
         Gatun gatun = line.forward("");
@@ -91,6 +93,7 @@ class HotPortsTest {
 
     @Test
     void aVethPortKeepsVlanTagsAndCountsAFrameThatIsTooLong() throws Exception {
+        site.withQuickStarts();
         Line line = Line.on(site);
         Gatun gatun = line.router().forward("router", Line.aliceSide("veth") + """
                 ip link set a address 02:00:00:00:00:01

@@ -63,6 +63,7 @@ class KernelTest {
 
     @Test
     void routesOnALinkThatIsDownAndRulesAboutFlowsAreFollowed() throws Exception {
+        site.withQuickStarts();
         Line line = Line.on(site);
         Host router = line.router();
         Gatun gatun = attach(line, "");

@@ -82,6 +82,7 @@ class LoadTest {
 
     @Test
     void goesFromAServiceToAVrfAChainAndASwitchInOneRun() throws Exception {
+        site.withQuickStarts();
         site.write("pass.chain", "seen = counter()\ndef main():\n    seen.add()\n");
         run.start(site.local, BRIEF + """
                 behaviours: [End.AD.loop, End.DT46.vrf]
@@ -114,6 +115,7 @@ class LoadTest {
 
     @Test
     void anInterruptKeepsWhatIsFinished() throws Exception {
+        site.withQuickStarts();
         Child load = startALongRun();
         ProcessHandle forwarder = forwarderOf(load);
         load.signal("INT").exits(1);
@@ -125,6 +127,7 @@ class LoadTest {
 
     @Test
     void aDeadForwarderEndsTheRun() throws Exception {
+        site.withQuickStarts();
         Child load = startALongRun();
         forwarderOf(load).destroyForcibly();
         assertThat(load.exits(1).err()).contains("gatun: the forwarder ended with status 137");
@@ -133,6 +136,7 @@ class LoadTest {
 
     @Test
     void theForwarderDoesNotOutliveAKilledRun() throws Exception {
+        site.withQuickStarts();
         Child load = startALongRun();
         Path status = Path.of("/proc/" + forwarderOf(load).pid() + "/cmdline");
         load.signal("KILL");
@@ -142,6 +146,7 @@ class LoadTest {
 
     @Test
     void namesWhatKeepsItFromStarting() throws Exception {
+        site.withQuickStarts();
         assertThat(run.start(site.local, "behaviours: End\ntrail: 1s").exits(2).err())
                 .startsWith("x.yaml:2: unknown key \"trail\"; did you mean \"trial\"?");
         assertThat(run.start(site.local, "behaviours: End\ndevice:\n  commands: ip route add 10/8 dev nowhere")

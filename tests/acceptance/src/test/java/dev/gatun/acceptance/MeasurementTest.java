@@ -65,6 +65,7 @@ class MeasurementTest {
 
     @Test
     void scapyGetsRightAnswersFromTheReflector() throws Exception {
+        site.withQuickStarts();
         Line line = Line.on(site);
         Gatun gatun = line.forward("stamp reflector");
         for (String address : List.of("2001:db8:a::1", "192.0.2.1")) {
@@ -128,6 +129,7 @@ class MeasurementTest {
 
     @Test
     void aStallOrATakeOverAtEitherEndIsNeverReportedAsLoss() throws Exception {
+        site.withQuickStarts();
         Host alice = site.host();
         Host between = site.host();
         Host west = join(alice, between, "a");

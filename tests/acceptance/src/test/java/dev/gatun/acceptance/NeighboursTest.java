@@ -15,6 +15,7 @@ class NeighboursTest {
 
     @Test
     void theFirstPacketIsKeptWhileItsNeighbourIsSought() throws Exception {
+        site.withQuickStarts();
         Line line = Line.on(site);
         Gatun gatun = line.forward("");
 
@@ -27,6 +28,7 @@ class NeighboursTest {
 
     @Test
     void aHostThatNeverAnswersIsReportedUnreachable() throws Exception {
+        site.withQuickStarts();
         Line line = Line.on(site);
         Gatun gatun = line.forward("");
 
@@ -62,6 +64,7 @@ class NeighboursTest {
     /** Bob has two links to the router, and a subnet behind them. */
     @Test
     void aLinkThatGoesDownLeavesItsEcmpGroupAndComesBack() throws Exception {
+        site.withQuickStarts();
         Line line = Line.on(site);
         line.router().cable("c", line.bob(), "eth1");
         line.bob().run("""

@@ -10,7 +10,7 @@ import org.junit.jupiter.api.Test;
 
 class OverlayTest {
     @AutoClose
-    private final Site site = Site.withQuickStarts();
+    private final Site site = new Site().withQuickStarts();
 
     @Test
     void keepsTenantsApartSteersAFlowAndFollowsAMove() throws Exception {

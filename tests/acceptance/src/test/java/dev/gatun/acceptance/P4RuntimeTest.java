@@ -13,7 +13,7 @@ import org.junit.jupiter.api.Test;
 /** The example controller, on Debian's Python gRPC, drives the built program. */
 class P4RuntimeTest {
     @AutoClose
-    private final Site site = Site.withQuickStarts();
+    private final Site site = new Site().withQuickStarts();
 
     /** The hosts know no neighbour, so the ping needs the pipeline, packets in and out, and the entries that follow. */
     @Test

@@ -67,6 +67,7 @@ class P4Test {
 
     @Test
     void theExampleSwitchLearnsAndKeepsItsStationsThroughATakeOver() throws Exception {
+        site.withQuickStarts();
         Line line = Line.on(site);
         line.bob().run("ip addr add 2001:db8:a::3/64 dev eth0 nodad");
         Gatun gatun = line.router().forward("switch", """

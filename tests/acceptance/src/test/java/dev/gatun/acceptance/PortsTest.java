@@ -64,6 +64,7 @@ class PortsTest {
 
     @Test
     void memifJoinsTwoForwardersAgainAfterEitherIsKilled() throws Exception {
+        site.withQuickStarts();
         Line line = Line.on(site);
         String server = "port add core memif memif.sock\n" + EGRESS;
         String client = "port add core memif memif.sock client\n" + HEADEND;
@@ -92,6 +93,7 @@ class PortsTest {
 
     @Test
     void tapReachesTheKernelAgainAfterSigkill() throws Exception {
+        site.withQuickStarts();
         Host host = site.host();
         String config = "port add t tap tap0\nip link set t up\nip addr add 2001:db8::1/64 dev t\n";
         host.forward("tap", config).process().signal("KILL").status();
@@ -106,6 +108,7 @@ class PortsTest {
     @ParameterizedTest
     @ValueSource(strings = {"af_packet", "af_xdp"})
     void forwardsAgainAfterSigkillAndLeavesTheInterfaceAsItWas(String kind) throws Exception {
+        site.withQuickStarts();
         Line line = Line.on(site);
         String config = Line.aliceSide(kind) + Line.bobSide(kind);
         line.router().forward("router", config).process().signal("KILL").status();
@@ -120,6 +123,7 @@ class PortsTest {
 
     @Test
     void vdevForwardsACaptureAndCountsATruncatedFrame() throws Exception {
+        site.withQuickStarts();
         Offline.writeInput(site, Arrays.copyOf(Offline.FRAME, 30), Offline.FRAME);
         Gatun gatun = site.local.forward("offline", Offline.CONFIG);
         await("both frames", () -> gatun.count("ports/in/rx") == 2);
@@ -131,6 +135,7 @@ class PortsTest {
 
     @Test
     void theOffloadAdviceNamesCommandsThatMakeTcpWork() throws Exception {
+        site.withQuickStarts();
         Line line = Line.on(site);
         line.alice().run("ethtool -K eth0 tx on tso on");
         line.bob().run("ethtool -K eth0 tx on tso on");
@@ -158,6 +163,7 @@ class PortsTest {
 
     @Test
     void jumboFramesCrossAfPacket() throws Exception {
+        site.withQuickStarts();
         Line line = Line.on(site);
         String jumbo = "ip link set dev a mtu 9000\nip link set dev b mtu 9000\n";
         line.router().run(jumbo);
@@ -189,6 +195,7 @@ class PortsTest {
 
     @Test
     void aWorkerStuckInADriverEndsTheProcess() throws Exception {
+        site.withQuickStarts();
         // The pcap driver blocks on a pipe that stays open and says no more.
         Offline.writeInput(site, Offline.FRAME);
         site.local.run("mkfifo pipe");
@@ -201,6 +208,7 @@ class PortsTest {
 
     @Test
     void framesThatFindAnAfPacketRingFullAreCountedAsMissed() throws Exception {
+        site.withQuickStarts();
         Line line = Line.on(site);
         Gatun gatun = line.forward("");
         line.alice().pingOnce(Line.BOB);
@@ -215,6 +223,7 @@ class PortsTest {
 
     @Test
     void anInterfaceThatIsMadeAnewComesBackByItself() throws Exception {
+        site.withQuickStarts();
         Line line = Line.on(site);
         Gatun gatun = line.router().forward("router", Line.aliceSide("veth") + Line.bobSide("af_packet"));
         line.alice().echo(Line.BOB, 10);

@@ -18,7 +18,7 @@ class RefusalsTest {
     private static final String RUN = "run a.conf --socket a.sock --duration 1s";
 
     @AutoClose
-    private final Site site = Site.withQuickStarts();
+    private final Site site = new Site().withQuickStarts();
 
     private Child run(Host host, String config) throws IOException {
         site.write("a.conf", config);

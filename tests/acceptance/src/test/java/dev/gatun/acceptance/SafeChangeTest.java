@@ -17,7 +17,7 @@ import org.junit.jupiter.api.Test;
 /** Looking before a change, taking it back, and hearing of it, as an operator does. */
 class SafeChangeTest {
     @AutoClose
-    private final Site site = Site.withQuickStarts();
+    private final Site site = new Site().withQuickStarts();
 
     @Test
     void aChangeIsForeseenTriedAndTakenBack() throws Exception {

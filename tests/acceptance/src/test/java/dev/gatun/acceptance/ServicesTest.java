@@ -77,7 +77,7 @@ class ServicesTest {
     private static final int EACH = 24;
 
     @AutoClose
-    private final Site site = Site.withQuickStarts();
+    private final Site site = new Site().withQuickStarts();
 
     private final List<Host> boxes = new ArrayList<>();
     private int commands;

@@ -152,6 +152,7 @@ class TakeOverTest {
 
     @Test
     void theOldProcessGoesOnWhereverTheNewOneEndsAndCanStillBeReplaced() throws Exception {
+        site.withQuickStarts();
         Line line = Line.on(site);
         Gatun old = line.router()
                 .forward(
@@ -216,6 +217,7 @@ class TakeOverTest {
 
     @Test
     void aTapKeepsItsAddressesAndItsRoutes() throws Exception {
+        site.withQuickStarts();
         Line line = Line.on(site);
         Gatun old = line.router()
                 .forward("router", Line.aliceSide("af_packet") + "port add t tap own\nip addr add 10.7.0.1/24 dev t\n");
@@ -232,6 +234,7 @@ class TakeOverTest {
 
     @Test
     void whatCannotBeTakenOverIsRefusedAndTheOldProcessGoesOn() throws Exception {
+        site.withQuickStarts();
         assertThat(site.local
                         .shell(
                                 "echo 'port add a vdev net_null0' >a.conf; exec \"$0\" run a.conf --socket a.sock --take-over")
@@ -256,6 +259,7 @@ class TakeOverTest {
 
     @Test
     void aPortThatCouldNotBeHadBackIsNotHandedOver() throws Exception {
+        site.withQuickStarts();
         Line line = Line.on(site);
         Gatun gatun = line.router().forward("router", Line.aliceSide("af_packet") + Line.bobSide("af_xdp"));
 
@@ -268,6 +272,7 @@ class TakeOverTest {
 
     @Test
     void aProcessOfTheFirstVersionCanBeTakenOver() throws Exception {
+        site.withQuickStarts();
         Set<String> successors = Set.of("accept", "built", "switch", "started", "forwarding", "done");
         String sample = Files.readString(Site.ROOT.resolve("tests/acceptance/src/test/resources/hand-over-1.jsonl"))
                 .replace("[0],", "[" + Affinity.allowedCores().getLast() + "],");

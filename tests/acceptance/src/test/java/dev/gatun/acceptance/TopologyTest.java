@@ -68,7 +68,7 @@ class TopologyTest {
             """;
 
     @AutoClose
-    private final Site site = Site.withQuickStarts();
+    private final Site site = new Site().withQuickStarts();
 
     @Test
     void bothProtocolsGiveTheLinksWithTheirCosts() throws Exception {

@@ -67,12 +67,14 @@ class UnprivilegedTest {
             p4 --only ACL --only FIB --only nat | L2/L3, ACL of 1,000
             """)
     void benchRunsEachSuite(String suite, String workload) throws Exception {
+        site.withQuickStarts();
         assertThat(site.unprivileged("bench --duration 100ms --suite " + suite).output())
                 .contains(workload);
     }
 
     @Test
     void benchRefusesAnUnknownSuiteAndAFolderWithoutVpp() throws Exception {
+        site.withQuickStarts();
         assertThat(site.local.gatun("bench --suite fast").exits(2).err()).contains("--suite takes one of");
         assertThat(site.local.gatun("bench --vpp .").exits(2).err()).contains("there is no program");
         assertThat(site.local.gatun("bench --suite p4 --swx .").exits(2).err()).contains("there is no program");

@@ -24,7 +24,7 @@ import org.junit.jupiter.api.Test;
 /** Traces, captures, metrics and the latency log, each read by the tool that users have for it. */
 class WatchingTest {
     @AutoClose
-    private final Site site = Site.withQuickStarts();
+    private final Site site = new Site().withQuickStarts();
 
     @Test
     void aTraceExplainsEachStep() throws Exception {

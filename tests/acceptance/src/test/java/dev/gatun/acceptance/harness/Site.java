@@ -24,30 +24,26 @@ public final class Site implements AutoCloseable {
     /** This machine's own namespace, for what needs no interface. */
     public final Host local = new Host(this, List.of());
 
-    private final List<String> prefix;
     private final Path folder;
     private final Deque<Child> children = new ArrayDeque<>();
     private final List<String> namespaces = new ArrayList<>();
+    private List<String> prefix = List.of();
 
     public Site() {
-        this(List.of());
-    }
-
-    /**
-     * For tests of what a forwarder is told and tells, with little traffic. Its processes do without the optimising
-     * compiler, which takes half the processor time of a start.
-     */
-    public static Site withQuickStarts() {
-        return new Site(List.of("env", "GATUN_JAVA_OPTS=-XX:TieredStopAtLevel=1"));
-    }
-
-    private Site(List<String> prefix) {
-        this.prefix = prefix;
         try {
             folder = Files.createTempDirectory("gatun-test");
         } catch (IOException failure) {
             throw new UncheckedIOException(failure);
         }
+    }
+
+    /**
+     * For tests of what a forwarder is told and tells, with little traffic. From now on its processes do without the
+     * optimising compiler, which takes half the processor time of a start.
+     */
+    public Site withQuickStarts() {
+        prefix = List.of("env", "GATUN_JAVA_OPTS=-XX:TieredStopAtLevel=1");
+        return this;
     }
 
     public static void assumeRoot() {
