@@ -162,7 +162,7 @@
           <artifactId>maven-surefire-plugin</artifactId>
           <version>3.5.4</version>
           <configuration>
-            <argLine>--enable-native-access=ALL-UNNAMED</argLine>
+            <argLine>--enable-native-access=ALL-UNNAMED -XX:+UseParallelGC</argLine>
             <systemPropertyVariables>
               <gatun.root>${maven.multiModuleProjectDirectory}</gatun.root>
             </systemPropertyVariables>

@@ -23,6 +23,7 @@ class ChangesTest {
 
     @Test
     void aReloadKeepsCountersAndCachesAndABadOneChangesNothing() throws Exception {
+        site.withQuickStarts();
         Line line = Chain.on(site);
         Gatun gatun = line.router().forward("router", Chain.CONFIG);
         line.alice().echo(Line.BOB, 10);

@@ -40,6 +40,7 @@ class LabTest {
     @Test
     void runsMeasuresChangesAndRepairsTheExampleAndLeavesNothingWhenKilled() throws Exception {
         Site.assumeRoot();
+        site.withQuickStarts();
         // A node that stalls must not be taken for dead, nor spoil every block.
         site.write("net.yaml", Files.readString(EXAMPLE));
         edit("misses: 10", "misses: 75");

@@ -68,6 +68,7 @@ class ManualTest {
     @ParameterizedTest
     @MethodSource("configurations")
     void eachConfigurationPassesTheCheck(String example) throws Exception {
+        site.withQuickStarts();
         site.write("a.conf", example.contains("port add") ? example : NODE + example);
         Files.createSymbolicLink(site.file("examples"), Site.ROOT.resolve("examples"));
         if (example.contains("dns.jar")) {

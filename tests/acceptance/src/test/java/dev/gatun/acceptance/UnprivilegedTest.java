@@ -26,6 +26,7 @@ class UnprivilegedTest {
 
     @Test
     void replayForwardsACapture() throws Exception {
+        site.withQuickStarts();
         Offline.writeInput(site, Offline.FRAME);
         site.write("a.conf", Offline.ROUTING);
 

@@ -37,12 +37,9 @@ public final class Site implements AutoCloseable {
         }
     }
 
-    /**
-     * For tests of what a forwarder is told and tells, with little traffic. From now on its processes do without the
-     * optimising compiler, which takes half the processor time of a start.
-     */
+    /** For tests of what a forwarder is told and tells, with little traffic. It holds for the processes that follow. */
     public Site withQuickStarts() {
-        prefix = List.of("env", "GATUN_JAVA_OPTS=-XX:TieredStopAtLevel=1");
+        prefix = List.of("env", "GATUN_JAVA_OPTS=" + QuickStarts.OPTIONS);
         return this;
     }
 
