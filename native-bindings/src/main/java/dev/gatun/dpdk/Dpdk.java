@@ -136,7 +136,7 @@ public final class Dpdk {
     }
 
     /** Creates the virtual device of a specification such as {@code net_null0,no-rx=1}. */
-    public Port addVirtualPort(String specification) {
+    public synchronized Port addVirtualPort(String specification) {
         int comma = specification.indexOf(',');
         String name = comma < 0 ? specification : specification.substring(0, comma);
         log.clear();
@@ -155,7 +155,7 @@ public final class Dpdk {
      * The port of a PCI device given to {@link #start}: an address, and the driver's arguments after a comma. One that
      * is not open, or no longer, is probed.
      */
-    public Port nic(String specification) {
+    public synchronized Port nic(String specification) {
         String address = specification.split(",", 2)[0];
         return findPortOfDevice(address).orElseGet(() -> {
             log.clear();
@@ -166,6 +166,12 @@ public final class Dpdk {
                     .orElseThrow(() -> new NativeException(
                             "DPDK cannot drive " + specification + cause + "; gatun doctor CONFIG says what it lacks"));
         });
+    }
+
+    /** One thread at a time adds or removes a device, because DPDK's lists of them have no lock. */
+    synchronized void remove(int port, long device) {
+        ethdev.call("rte_eth_dev_close", port);
+        eal.call("rte_dev_remove", device);
     }
 
     /** Most drivers name a port as its device. mlx4, mana and a bonded mlx5 do not; their first port is taken. */

@@ -1,6 +1,7 @@
 package dev.gatun.dpdk;
 
 import static java.lang.foreign.ValueLayout.JAVA_INT;
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
 import static java.lang.foreign.ValueLayout.JAVA_SHORT;
 
 import dev.gatun.libc.Library;
@@ -11,8 +12,8 @@ import java.lang.foreign.MemorySegment;
 import java.lang.invoke.MethodHandles;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
-import java.util.function.IntConsumer;
 
 /** Passes on what drivers report about their devices. A listener runs on the driver's thread, which waits for it. */
 final class DriverEvents {
@@ -29,21 +30,25 @@ final class DriverEvents {
         }
     }
 
-    private static final Map<Integer, IntConsumer> LISTENERS = new ConcurrentHashMap<>();
-    private static final MemorySegment CALLBACK = callback();
+    private static final Map<Integer, Listener> LISTENERS = new ConcurrentHashMap<>();
+    private static final MemorySegment CALLBACK =
+            callback("deliver", FunctionDescriptor.of(JAVA_INT, JAVA_SHORT, JAVA_INT));
+    private static final MemorySegment BUS_CALLBACK =
+            callback("deliverFromBus", FunctionDescriptor.ofVoid(JAVA_LONG, JAVA_INT));
+    private static final AtomicBoolean HEARS_BUS = new AtomicBoolean();
+
+    private record Listener(Abi abi, String device, Consumer<Kind> consumer) {}
 
     private DriverEvents() {}
 
-    static void listen(Dpdk dpdk, int port, Consumer<Kind> listener) {
-        LISTENERS.put(port, number -> {
-            for (Kind kind : Kind.values()) {
-                if (kind.number(dpdk.abi) == number) {
-                    listener.accept(kind);
-                }
-            }
-        });
+    static void listen(Dpdk dpdk, Port port, Consumer<Kind> listener) {
+        LISTENERS.put(port.id(), new Listener(dpdk.abi, port.deviceName(), listener));
         for (Kind kind : Kind.values()) {
-            dpdk.ethdev.call("rte_eth_dev_callback_register", port, kind.number(dpdk.abi), CALLBACK, 0);
+            dpdk.ethdev.call("rte_eth_dev_callback_register", port.id(), kind.number(dpdk.abi), CALLBACK, 0);
+        }
+        if (!HEARS_BUS.getAndSet(true)) {
+            // With no name, it hears of every device.
+            dpdk.eal.call("rte_dev_event_callback_register", 0, BUS_CALLBACK, 0);
         }
     }
 
@@ -65,22 +70,37 @@ final class DriverEvents {
         };
     }
 
-    private static MemorySegment callback() {
-        FunctionDescriptor shape = FunctionDescriptor.of(JAVA_INT, JAVA_SHORT, JAVA_INT);
+    private static MemorySegment callback(String method, FunctionDescriptor shape) {
         try {
             return Linker.nativeLinker()
                     .upcallStub(
-                            MethodHandles.lookup().findStatic(DriverEvents.class, "deliver", shape.toMethodType()),
+                            MethodHandles.lookup().findStatic(DriverEvents.class, method, shape.toMethodType()),
                             shape,
                             Arena.global());
         } catch (ReflectiveOperationException impossible) {
-            throw new LinkageError("deliver", impossible);
+            throw new LinkageError(method, impossible);
         }
     }
 
     @SuppressWarnings("UnusedMethod")
     private static int deliver(short port, int event) {
-        LISTENERS.getOrDefault((int) port, _ -> {}).accept(event);
+        Listener listener = LISTENERS.get((int) port);
+        for (Kind kind : Kind.values()) {
+            if (listener != null && kind.number(listener.abi) == event) {
+                listener.consumer.accept(kind);
+            }
+        }
         return 0;
+    }
+
+    /** The kernel asks for a device on vfio-pci that is being unplugged or unbound, and waits until it is closed. */
+    @SuppressWarnings("UnusedMethod")
+    private static void deliverFromBus(long name, int event) {
+        String device = Library.string(name);
+        for (Listener listener : LISTENERS.values()) {
+            if (listener.device.equals(device) && event == listener.abi.value("RTE_DEV_EVENT_REMOVE")) {
+                listener.consumer.accept(Kind.INTR_RMV);
+            }
+        }
     }
 }

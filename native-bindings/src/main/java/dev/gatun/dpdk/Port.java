@@ -332,8 +332,7 @@ public final class Port implements AutoCloseable {
         if (kernelMtu != 0) {
             trySetMtu(kernelMtu);
         }
-        dpdk.ethdev.call("rte_eth_dev_close", id);
-        dpdk.eal.call("rte_dev_remove", device());
+        dpdk.remove(id, device());
     }
 
     private void require(String otherwise, String function, Object... arguments) {

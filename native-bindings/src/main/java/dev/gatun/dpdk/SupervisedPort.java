@@ -86,7 +86,7 @@ public final class SupervisedPort implements AutoCloseable {
         timers = port.driver().equals("net_ena") ? DriverEvents.timers(dpdk) : () -> {};
         filter = new AddressFilter(dpdk, port);
         lastReading = port.errors().orElse(PortErrors.NONE);
-        DriverEvents.listen(dpdk, port.id(), this::hear);
+        DriverEvents.listen(dpdk, port, this::hear);
     }
 
     /** Calls the driver, unless the device is out of service or another thread is calling it. */
@@ -247,7 +247,7 @@ public final class SupervisedPort implements AutoCloseable {
         } else {
             release();
             port = setup.open.get();
-            DriverEvents.listen(dpdk, port.id(), this::hear);
+            DriverEvents.listen(dpdk, port, this::hear);
         }
         Port device = requireNonNull(port);
         List<QueuePair> fresh = setup.start.apply(device);

@@ -240,6 +240,24 @@ class SupervisedPortTest {
     }
 
     @Test
+    void shouldGiveUpOnlyTheDeviceThatTheKernelAsksFor() {
+        SupervisedPort port = supervise();
+        long remove = DPDK.abi.value("RTE_DEV_EVENT_REMOVE");
+        DPDK.eal.call("rte_dev_event_callback_process", DEVICE + "2", remove);
+        assertThat(port.outage()).isEmpty();
+        plugged.set(false);
+
+        DPDK.eal.call("rte_dev_event_callback_process", DEVICE, remove);
+
+        awaitNews(port, "no such device");
+        assertThat(port.outage()).contains("the device has been removed");
+        assertThat(DPDK.findPort(DEVICE)).isEmpty();
+        plugged.set(true);
+        await(port::hasLink);
+        assertForwards();
+    }
+
+    @Test
     void shouldKeepCountingErrorsWhenTheDriverStartsFromZero() {
         AtomicLong count = new AtomicLong(100);
         nic.on("rte_eth_stats_get", call -> {
