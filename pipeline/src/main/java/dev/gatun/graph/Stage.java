@@ -31,10 +31,7 @@ public enum Stage {
     STATIC_PROXY(Kind.SID),
     MASQUERADING_PROXY(Kind.SID),
     RESOLVER(Kind.SID),
-    OAM(Kind.SID),
     BINDING_INSERTION(Kind.TUNNEL_SID),
-    LOCAL(Kind.ROUTE),
-    TO_KERNEL(Kind.ROUTE),
     POLICY(Kind.ROUTE),
     SERVICE_RETURN(Kind.ROUTE),
     ENCAPSULATION(Kind.TUNNEL),
@@ -48,6 +45,10 @@ public enum Stage {
     TABLE(Kind.ROUTE),
     ATTACHED_TABLE(Kind.ROUTE),
     ADJACENCY(Kind.ROUTE),
+    // After the lookups, these punt a flow's packets in the order of their arrival, whichever way each came.
+    OAM(Kind.SID),
+    LOCAL(Kind.ROUTE),
+    TO_KERNEL(Kind.ROUTE),
     BALANCE(Kind.ROUTE),
     /** So late, it learns from a burst's packets in the order of their arrival, whichever way each came. */
     DYNAMIC_PROXY(Kind.SID),

@@ -8,13 +8,17 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.sun.management.ThreadMXBean;
 import dev.gatun.frames.Layers;
+import dev.gatun.host.Udp;
+import dev.gatun.packet.Ipv6;
 import dev.gatun.tests.harness.TestNode;
 import dev.gatun.warmup.WarmUp;
 import dev.gatun.warmup.WarmUpTraffic;
 import dev.gatun.worker.Watch;
 import java.lang.management.ManagementFactory;
+import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Random;
@@ -113,6 +117,28 @@ class MutationTest {
                 assertThat(fast.ctl("show " + shown)).isEqualTo(traced.ctl("show " + shown));
             }
         }
+    }
+
+    /** A padded frame takes longer to find its route than one whose destination the worker remembers. */
+    @Test
+    void shouldAnswerAFlowsProbesInTheOrderOfTheirArrival() {
+        try (TestNode node = new TestNode("stamp reflector")) {
+            node.receive("eth0", 0, probe(1));
+
+            node.testbed.feed("eth0", 0, Arrays.copyOf(probe(2), probe(2).length + 4));
+            List<TestNode.Sent> answers = node.receive("eth0", 0, probe(3));
+
+            assertThat(answers)
+                    .map(answer -> answer.packet().getInt(Ipv6.BYTES + Udp.BYTES))
+                    .containsExactly(2, 3);
+        }
+    }
+
+    private static byte[] probe(int sequence) {
+        return Layers.udp(5000, 862, ByteBuffer.allocate(44).putInt(sequence).array())
+                .ip("fd00::2", "fd00::1")
+                .ethernet(TestNode.mac(0), TestNode.peerMac(0))
+                .bytes();
     }
 
     @Test
